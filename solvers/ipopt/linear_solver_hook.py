@@ -7,6 +7,7 @@ import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +24,11 @@ OPTIONS = {
     "ma27_pivtolmax": 1e-8,  # so that IPOPT never asks for a more careful factorisation
     "min_refinement_steps": 0,  # it still refines a step whose residual is not small
 }
-_SET_FUNCTIONS = (
+_SET_FUNCTIONS = [
     "_ZN5Ipopt20Ma27TSolverInterface12SetFunctionsEPFvPiS1_PKiS3_S1_S1_S1_S1_S1_S1_S1_PdS1_S4_E"
-    "PFvS1_S1_S3_S3_S4_S1_S1_S1_S1_S1_S1_S1_S1_S4_S1_EPFvS1_S4_S1_S1_S1_S4_S1_S4_S1_S1_S1_S1_EPFvS1_S4_E"
-)
+    f"PFvS1_S1_S3_S3_S4_S1_S1_S1_S1_S1_S1_S1_S1_S4_S1_EPFvS1_S4_S1_S1_S1_S4_S1_S4_S1_S1_S1_{last}EPFvS1_S4_E"
+    for last in ("S1_", "S4_")  # IPOPT 3.14.11 declares the solve routine's last pointer, which is not used, as real
+]
 _Ints, _Reals = ctypes.POINTER(ctypes.c_int), ctypes.POINTER(ctypes.c_double)
 _INFO_LENGTH, _STATUS, _REALS_NEEDED, _INTS_NEEDED, _NEGATIVE_EIGENVALUES = 20, 0, 4, 5, 14
 _FATAL = -1
@@ -36,9 +38,11 @@ _FATAL = -1
 def hook() -> Any:
     """Ipopt::Ma27TSolverInterface::SetFunctions in casadi's IPOPT, or None where it cannot be reached."""
     casadi.has_nlpsol("ipopt")  # loads the library and those it needs
-    for name in ("libipopt.so.3", "libipopt.3.dylib", "libipopt-3.dll"):
+    names = ("libipopt.so.3", "libipopt.3.dylib", "libipopt-3.dll")
+    beside = [str(Path(casadi.__file__).with_name(name)) for name in names]
+    for library, symbol in product([*beside, *names], _SET_FUNCTIONS):  # conda keeps the library elsewhere
         with suppress(OSError, AttributeError):
-            return ctypes.CDLL(str(Path(casadi.__file__).with_name(name)))[_SET_FUNCTIONS]
+            return ctypes.CDLL(library)[symbol]
     return None
 
 
