@@ -35,7 +35,7 @@ def examples(
 
 
 def doctor(solver: SolverOption = Route.auto, as_json: JsonOption = False) -> None:
-    """Show which IPOPT is in use, and make a trial solve."""
+    """Show which IPOPT is in use and why, and make a trial solve."""
     with failures_explained():
         from sorbed.solvers import ipopt
 
@@ -51,6 +51,7 @@ def _findings_text(findings: dict[str, Any]) -> str:
     rows = {
         "Solver": findings["solver"],
         "Route": " ".join(filter(None, (findings["route"], findings["executable"]))),
+        "Because": findings["reason"],
         "Trial solve": f"{'passed' if findings['ok'] else 'failed'}: {trial['problem']} gave {found} "
         f"in {trial['iterations']} iterations (published optimum {trial['expected']:.6f})",
         **{name: version or "not installed" for name, version in findings["versions"].items()},

@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -13,6 +13,8 @@ from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolverResults, SolverStatus, TerminationCondition
 
 from sorbed.common.progress import checkpoint
+from sorbed.solvers.ipopt.options import Options, from_keywords, settle
+from sorbed.solvers.ipopt.screening import require_supported
 
 POLL_SECONDS = 0.1  # how often a waiting solve looks at the time limit
 _STATUS = {
@@ -47,8 +49,8 @@ class Ipopt(ABC):
     name: str
     route: str
 
-    def __init__(self, *, options: Mapping[str, Any] | None = None, **_ignored: Any) -> None:
-        self.options = Bunch(**(options or {}))
+    def __init__(self, **keywords: Any) -> None:
+        self.options = Bunch(**from_keywords(keywords))
         self.config = Bunch(writer_config={})  # IDAES's initialisers write here
         self.fallbacks: list[str] = []  # each `Outcome.fallback` since someone last cleared this
 
@@ -61,26 +63,15 @@ class Ipopt(ABC):
         """The solver's name, version and route."""
 
     @abstractmethod
-    def _run(self, block: Any, options: dict[str, Any], tee: bool) -> Outcome:
+    def _run(self, block: Any, options: Options, tee: bool) -> Outcome:
         """Solve, and leave the model as it is."""
 
-    def solve(
-        self,
-        block: Any,
-        *,
-        tee: bool = False,
-        load_solutions: bool = True,
-        options: Mapping[str, Any] | None = None,
-        timelimit: float | None = None,
-        **others: Any,
-    ) -> SolverResults:
-        """Solve a model or block. Keywords that only other Pyomo solvers know, such as `keepfiles`, are ignored."""
+    def solve(self, block: Any, *, tee: bool = False, load_solutions: bool = True, **keywords: Any) -> SolverResults:
+        """Solve a model or block. Options in the keywords hold for this call alone."""
         checkpoint()
         start = time.perf_counter()
-        chosen = {**self.options, **(others.get("solver_options") or {}), **(options or {})}
-        if timelimit is not None:
-            chosen["max_cpu_time"] = float(timelimit)
-        outcome = self._run(block, {key: each for key, each in chosen.items() if each is not None}, tee)
+        require_supported(block)
+        outcome = self._run(block, settle({**self.options, **from_keywords(keywords)}), tee)
         results = SolverResults()
         results.problem.number_of_variables = len(outcome.variables)
         results.problem.number_of_constraints = len(outcome.constraints)

@@ -11,8 +11,10 @@ from pyomo.opt import TerminationCondition as Condition
 from sorbed.common.errors import InputError
 from sorbed.solvers.ipopt import library, linear_solver_hook
 from sorbed.solvers.ipopt.base import Ipopt, Outcome, suffix
+from sorbed.solvers.ipopt.options import Options, for_mumps
 from sorbed.solvers.ipopt.problem import Problem, Unsuitable, Vector
 from sorbed.solvers.ipopt.program import Program, Reduction
+from sorbed.solvers.ipopt.screening import require_continuous
 
 NAME = "sorbed.ipopt"
 CONSTANT_ROW_TOLERANCE = 1e-8
@@ -59,8 +61,9 @@ class EmbeddedIpopt(Ipopt):
             self._problem = Problem(block)
         return self._problem
 
-    def _run(self, block: Any, options: dict[str, Any], tee: bool) -> Outcome:
+    def _run(self, block: Any, options: Options, tee: bool) -> Outcome:
         problem = self.compiled(block)
+        require_continuous(problem.variables)
         start, parameters = problem.point(), problem.parameters()
         (lower, upper), (floor, ceiling) = problem.variable_bounds(), problem.row_bounds()
         program = self._reduced(problem, block, bounded=np.isfinite(lower) | np.isfinite(upper))
@@ -76,7 +79,7 @@ class EmbeddedIpopt(Ipopt):
             arguments[name] = vector[program.columns] * program.variable_scales
         for name, vector in {"lbg": floor, "ubg": ceiling}.items():
             arguments[name] = vector[program.rows] * program.row_scales
-        settings = library.translate(options, tee)
+        settings: Options = library.DEFAULTS | for_mumps(options) | ({} if tee else {"print_level": 0})
         if settings.get("warm_start_init_point") == "yes":
             arguments |= _multipliers(program, block)
         answer, statistics = self._iterate(program, settings, arguments)
@@ -132,6 +135,8 @@ class EmbeddedIpopt(Ipopt):
         return answer, statistics | {"fallback": reason}
 
     def _session(self, program: Program, settings: dict[str, Any]) -> library.Session:
+        if "output_file" in settings:  # a session opens that file once, and each solve must start it afresh
+            return library.Session(program, settings)
         for session in self._sessions:
             if session.options == settings and not session.abandoned:
                 return session

@@ -8,12 +8,14 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.log import LoggingIntercept
+from pyomo.core import ConcreteModel, Constraint, Objective, Var
+from pyomo.core.expr import identify_variables
 from pyomo.opt import TerminationCondition as Condition
 from pyomo.opt.plugins.sol import ResultsReader_sol
 from pyomo.repn.plugins.nl_writer import NLWriter
@@ -21,8 +23,9 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 from sorbed.common.errors import InputError
 from sorbed.common.progress import checkpoint
 from sorbed.solvers.ipopt.base import POLL_SECONDS, Ipopt, Outcome
+from sorbed.solvers.ipopt.options import LIBRARIES, Options, as_file, for_mumps, require_accepted, with_safe_pivots
+from sorbed.solvers.ipopt.screening import require_continuous
 
-_AMPL_ONLY = ("halt_on_ampl_error", "wantsol", "solver")
 _BOUND_DUALS = ("ipopt_zL_out", "ipopt_zU_out")
 
 
@@ -36,6 +39,18 @@ def find_executable() -> str | None:
     folder = os.path.expanduser(Path(os.environ.get("IDAES_DATA", home), "bin"))
     found = shutil.which("ipopt", path=folder) or shutil.which("ipopt")
     return found and os.path.abspath(found)
+
+
+@cache
+def has_hsl(path: str) -> bool:
+    """Whether it solves with MA27, which every edition of HSL has. IPOPT lists that solver even where it is absent."""
+    model = ConcreteModel()
+    model.x = Var()
+    model.objective = Objective(expr=(model.x - 1) ** 2)
+    try:
+        return bool(ExecutableIpopt(path)._exchange(model, {"linear_solver": "ma27"}).condition == Condition.optimal)
+    except InputError:
+        return False
 
 
 class ExecutableIpopt(Ipopt):
@@ -66,17 +81,35 @@ class ExecutableIpopt(Ipopt):
         name = "IPOPT" if self._program.lower() == "ipopt" else self._program
         return " ".join(filter(None, [name, ".".join(map(str, self.version())), "(executable)"]))
 
-    def _run(self, block: Any, options: dict[str, Any], tee: bool) -> Outcome:
+    def _run(self, block: Any, options: Options, tee: bool) -> Outcome:
+        quiet = {} if tee else {"print_level": 3}  # the least that gives the count of iterations
+        return self._exchange(block, self._suited(options) | quiet, tee)
+
+    def _suited(self, options: Options) -> Options:
+        """With a linear solver that this build has."""
+        if self._program.lower() != "ipopt" or LIBRARIES & options.keys():
+            return options
+        if not has_hsl(self.path):
+            return for_mumps(options)
+        options = {"linear_solver": "ma27"} | options  # not the default of a build that loads HSL at run time
+        return with_safe_pivots(options) if options["linear_solver"] == "mumps" else options
+
+    def _exchange(self, block: Any, options: Options, tee: bool = False) -> Outcome:
         with tempfile.TemporaryDirectory(prefix="sorbed-") as name:
             folder = Path(name)
             try:
                 written = _write(block, folder / "model.nl")
-            except InfeasibleConstraintException as error:
-                return Outcome(Condition.infeasible, str(error))
+            except (InfeasibleConstraintException, ValueError) as error:
+                require_continuous(_free_variables(block))  # the writer stops at some domains, or before it meets them
+                if isinstance(error, InfeasibleConstraintException):
+                    return Outcome(Condition.infeasible, str(error))
+                raise
+            require_continuous(written.variables)
             if not written.variables:
                 return Outcome(Condition.optimal, "Nothing is left to solve for")
             log = self._execute(folder, options, written.external_function_libraries, tee)
             if not (folder / "model.sol").exists():
+                require_accepted(log)
                 if re.search("TOO_FEW_DOF|too few degrees of freedom", log, re.IGNORECASE):
                     return Outcome(Condition.invalidProblem, "Not Enough Degrees Of Freedom")
                 raise InputError(
@@ -88,12 +121,13 @@ class ExecutableIpopt(Ipopt):
         outcome.iterations = int(counted[1]) if counted else 0
         return outcome
 
-    def _execute(self, folder: Path, options: dict[str, Any], libraries: list[str], tee: bool) -> str:
+    def _execute(self, folder: Path, options: Options, libraries: list[str], tee: bool) -> str:
         """Run the solver and return its log. Whatever ends the wait also ends the process."""
-        (folder / "ipopt.opt").write_text(_options_file(options, tee), encoding="utf-8")
+        (folder / "ipopt.opt").write_text(as_file(options), encoding="utf-8")
         command = [self.path, "model.nl", "-AMPL", "option_file_name=ipopt.opt"]
         libraries = [*filter(None, [os.environ.get("AMPLFUNC")]), *libraries]
         environment = os.environ | ({"AMPLFUNC": "\n".join(libraries)} if libraries else {})
+        environment.pop("ipopt_options", None)  # it would steer this route alone
         with open(folder / "log", "wb") as sink, open(folder / "log", encoding="utf-8", errors="replace") as log:
             try:
                 process = subprocess.Popen(
@@ -115,23 +149,9 @@ class ExecutableIpopt(Ipopt):
             return log.read()
 
 
-def _options_file(options: dict[str, Any], tee: bool) -> str:
-    """A file takes every IPOPT option, where the command line of older builds takes only some."""
-    plain = {key.removeprefix("OF_"): each for key, each in options.items() if key not in _AMPL_ONLY}
-    if plain.get("nlp_scaling_method") == "user-scaling":  # the .nl file is already scaled
-        plain["nlp_scaling_method"] = "none"
-    if not tee:
-        plain["print_level"] = 3  # the least that gives the count of iterations
-    if "output_file" in plain:
-        plain["output_file"] = os.path.abspath(plain["output_file"])
-    more = Path(plain.pop("option_file_name")).read_text(encoding="utf-8") if "option_file_name" in plain else ""
-    return "".join(f"{key} {_text(each)}\n" for key, each in plain.items()) + more
-
-
-def _text(setting: Any) -> str:
-    if isinstance(setting, bool):
-        return "yes" if setting else "no"
-    return f'"{setting}"' if " " in str(setting) else str(setting)
+def _free_variables(block: Any) -> list[Any]:
+    rows = block.component_data_objects((Constraint, Objective), active=True)
+    return [variable for row in rows for variable in identify_variables(row.expr, include_fixed=False)]
 
 
 def _write(block: Any, path: Path) -> Any:

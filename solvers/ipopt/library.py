@@ -3,6 +3,7 @@
 import ctypes
 import io
 import re
+import tempfile
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -17,15 +18,15 @@ from sorbed.common.errors import InputError
 from sorbed.common.progress import checkpoint
 from sorbed.solvers.ipopt.base import POLL_SECONDS
 from sorbed.solvers.ipopt.guards import holding_ctrl_c
-from sorbed.solvers.ipopt.linear_solver_hook import OPTIONS, SolverHook
+from sorbed.solvers.ipopt.linear_solver_hook import SolverHook
+from sorbed.solvers.ipopt.options import Options, as_file, require_accepted
 from sorbed.solvers.ipopt.program import Program, flat
 
-DEFAULTS: dict[str, Any] = {"sb": "yes", "honor_original_bounds": "yes"}
+DEFAULTS: Options = {"sb": "yes", "honor_original_bounds": "yes"}
 # On a space-time mesh, MUMPS's own choices of matching and ordering fill in several times more than plain METIS.
 LARGE_MUMPS = {"mumps_pivot_order": 5, "mumps_permuting_scaling": 0, "mumps_mem_percent": 300}
 _QUIET = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False}
 _NO_SENSITIVITIES = {"no_nlp_grad": True, "calc_lam_p": False}
-_FOREIGN = re.compile(r"ma\d\d_.*|halt_on_ampl_error|wantsol|solver")  # options of HSL and of the AMPL interface
 _FOLDER = Path(casadi.__file__).parent
 
 
@@ -33,17 +34,14 @@ class Session:
     """IPOPT set up for one program and one set of options."""
 
     @holding_ctrl_c()
-    def __init__(self, program: Program, options: dict[str, Any]) -> None:
+    def __init__(self, program: Program, options: Options) -> None:
         self.program, self.options, self.abandoned = program, options, False
         self._stop = _Stop()
-        settings = _QUIET | _NO_SENSITIVITIES | program.derivatives | {"iteration_callback": self._stop}
-        try:
-            with redirect_stdout(io.StringIO()):
-                self._solver = casadi.nlpsol("ipopt", "ipopt", program.nlp, settings | {"ipopt": options})
-        except RuntimeError as error:
-            given = {key: each for key, each in options.items() if (DEFAULTS | LARGE_MUMPS | OPTIONS).get(key) != each}
-            cause = str(error).splitlines()[-1].rpartition(".cpp:")[2].partition(" ")[2]
-            raise InputError(f"IPOPT refused the options {given}. {cause}") from None
+        settings: dict[str, Any] = _QUIET | _NO_SENSITIVITIES | program.derivatives | {"iteration_callback": self._stop}
+        _check(options)
+        settings["ipopt"] = options | {"option_file_name": ""}  # or it reads any ipopt.opt in the working folder
+        with redirect_stdout(io.StringIO()):
+            self._solver = casadi.nlpsol("ipopt", "ipopt", program.nlp, settings)
 
     def run(self, arguments: dict[str, Any], hook: SolverHook | None = None) -> tuple[dict[str, Any], dict[str, Any]]:
         """IPOPT's answer and statistics.
@@ -93,27 +91,17 @@ class _Stop(casadi.Callback):
         return 0
 
 
-def translate(options: dict[str, Any], tee: bool) -> dict[str, Any]:
-    """Options meant for any IPOPT executable, as this build takes them."""
-    plain = {key.removeprefix("OF_"): _typed(each) for key, each in options.items()}
-    plain = {key: each for key, each in plain.items() if not _FOREIGN.fullmatch(key)}
-    if plain.get("linear_solver") not in ("mumps", "spral"):
-        plain.pop("linear_solver", None)
-    if plain.get("linear_system_scaling") == "mc19":
-        del plain["linear_system_scaling"]
-    if plain.get("nlp_scaling_method") == "user-scaling":  # the program is already scaled
-        plain["nlp_scaling_method"] = "none"
-    return DEFAULTS | plain | ({} if tee else {"print_level": 0})
-
-
-def _typed(setting: Any) -> Any:
-    if isinstance(setting, bool):
-        return "yes" if setting else "no"
-    if isinstance(setting, str):
-        for kind in (int, float):
-            with suppress(ValueError):
-                return kind(setting)
-    return setting
+def _check(options: Options) -> None:
+    """Let IPOPT read the options from a file, as the executable does. casadi would round one, or not say which."""
+    x = casadi.SX.sym("x")
+    with tempfile.TemporaryDirectory(prefix="sorbed-") as folder, redirect_stdout(io.StringIO()) as log:
+        path = Path(folder, "ipopt.opt")
+        path.write_text(as_file(options), encoding="utf-8")
+        try:
+            casadi.nlpsol("check", "ipopt", {"x": x, "f": x}, {"ipopt": {"option_file_name": str(path)}})
+        except RuntimeError:
+            require_accepted(log.getvalue())
+            raise InputError(f"IPOPT refused the options. It said: {log.getvalue().strip()[-500:]}") from None
 
 
 @cache

@@ -10,7 +10,7 @@ import casadi
 import numpy as np
 from numpy.typing import NDArray
 from pyomo.common.numeric_types import native_types
-from pyomo.core import Constraint, Objective, Reals, value
+from pyomo.core import Constraint, Reals, value
 from pyomo.core.expr import EqualityExpression
 from pyomo.dae import DerivativeVar
 
@@ -18,6 +18,7 @@ from sorbed.common.errors import InputError
 from sorbed.solvers.ipopt.guards import roomy
 from sorbed.solvers.ipopt.model_reader import ModelReader
 from sorbed.solvers.ipopt.rows import Matrix, Rows, sparse
+from sorbed.solvers.ipopt.screening import objective_of
 from sorbed.solvers.members import all_members
 
 Vector = NDArray[np.float64]
@@ -163,10 +164,7 @@ class _Families:
 
 
 def _active(block: Any) -> tuple[list[Any], Any]:
-    objectives = list(block.component_data_objects(Objective, active=True))
-    if len(objectives) > 1:
-        raise InputError(f"IPOPT takes one objective, but these are active: {', '.join(o.name for o in objectives)}.")
-    return all_members(block, Constraint, active=True), objectives[0] if objectives else None
+    return all_members(block, Constraint, active=True), objective_of(block)
 
 
 def _sides(constraint: Any, relation: Any) -> tuple[Any, Any]:

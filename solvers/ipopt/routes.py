@@ -1,5 +1,6 @@
 """Choosing a route to IPOPT, and checking that it works."""
 
+import os
 import platform
 from importlib import metadata
 from typing import Any
@@ -8,26 +9,46 @@ from pyomo.core import ConcreteModel, Constraint, Objective, Var, value
 from pyomo.opt import check_optimal_termination
 
 from sorbed.common.errors import InputError
+from sorbed.solvers.ipopt.automatic import AutomaticIpopt
 from sorbed.solvers.ipopt.base import Ipopt
 from sorbed.solvers.ipopt.embedded import EmbeddedIpopt
-from sorbed.solvers.ipopt.executable import ExecutableIpopt, find_executable
+from sorbed.solvers.ipopt.executable import ExecutableIpopt, find_executable, has_hsl
 
 ROUTES = ("auto", "executable", "embedded")
 TRIAL_OPTIMUM = 17.0140173  # Hock and Schittkowski's problem 71
 
 
 def get_solver(route: str = "auto", **options: Any) -> Ipopt:
-    """IPOPT as a Pyomo solver, with these IPOPT options. "auto" prefers an executable, if there is one."""
+    """IPOPT as a Pyomo solver, with these IPOPT options.
+
+    "auto" is the embedded IPOPT, unless SORBED_IPOPT names an executable or the one that is found has HSL's solvers.
+    """
+    return _choose(route, options)[0]
+
+
+def _choose(route: str, options: dict[str, Any]) -> tuple[Ipopt, str]:
+    """The solver, and why it is that one."""
     if route not in ROUTES:
         raise InputError(f"The solver must be one of {', '.join(ROUTES)}, not {route!r}.")
-    if route != "embedded" and (path := find_executable()):
-        return ExecutableIpopt(path, options=options)
-    if route == "executable":
+    if route == "embedded":
+        return EmbeddedIpopt(options=options), "it was asked for"
+    path = find_executable()
+    if not path and route == "executable":
         raise InputError(
             "No ipopt executable is in IDAES's bin folder or on PATH. "
             "Run `idaes get-extensions`, name one in SORBED_IPOPT, or use the embedded solver."
         )
-    return EmbeddedIpopt(options=options)
+    if not path:
+        return EmbeddedIpopt(options=options), "no ipopt executable is in IDAES's bin folder or on PATH"
+    executable = ExecutableIpopt(path, options=options)
+    if route == "executable":
+        return executable, "it was asked for"
+    if os.environ.get("SORBED_IPOPT"):
+        return executable, "SORBED_IPOPT names it"
+    if has_hsl(path):
+        return executable, "it has HSL's linear solvers"
+    reason = f"{path} does not run with HSL's linear solvers, so it is kept for models with external functions"
+    return AutomaticIpopt(executable, options=options), reason
 
 
 def describe(solver: Ipopt) -> str:
@@ -41,13 +62,14 @@ def iterations(results: Any) -> int:
 
 
 def doctor(route: str = "auto") -> dict[str, Any]:
-    """Which IPOPT is in use, the versions around it, and whether it finds a known optimum."""
-    solver = get_solver(route)
+    """Which IPOPT is in use and why, the versions around it, and whether it finds a known optimum."""
+    solver, reason = _choose(route, {})
     trial = _try(solver)
     packages = {name: _installed(name) for name in ("sorbed", "pyomo", "casadi", "numpy", "idaes-pse", "watertap")}
     return {
         "solver": describe(solver),
         "route": solver.route,
+        "reason": reason,
         "executable": solver.path if isinstance(solver, ExecutableIpopt) else None,
         "versions": {"python": platform.python_version(), **packages},
         "trial": trial,

@@ -12,6 +12,10 @@ from sorbed.solvers.ipopt.term_forms import form_of
 from sorbed.solvers.translation import OPERATORS, Node, operation
 
 
+class ExternalFunctionError(InputError):
+    """Only an executable can differentiate an external function."""
+
+
 class Unlike(Exception):
     """The expressions differ in form. Those with equal `keys` are alike so far."""
 
@@ -92,7 +96,7 @@ class TermReader:
             return False
         constant: bool = _shared(list(map(self._constants.includes, batch)))
         if external and not constant:
-            raise InputError(
+            raise ExternalFunctionError(
                 f"The embedded IPOPT cannot differentiate the external function {batch[0].getname()}. "
                 "Write it as a Pyomo expression, or use the IPOPT executable."
             )

@@ -10,6 +10,7 @@ from pyomo.core.expr import identify_variables
 from pyomo.util.check_units import assert_units_consistent
 
 from sorbed.common.errors import InputError
+from sorbed.solvers.ipopt import require_continuous, require_supported
 from sorbed.studies.sizing.conflicts import users_constraints
 
 
@@ -17,8 +18,10 @@ def check_edits(model: pyo.ConcreteModel) -> None:
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError("The model needs one active objective. Call model.objective.deactivate() to use another.")
+    require_supported(model)  # the solver would refuse too, but only once the column is taken down for a new start
     columns = [cycle.block.cycle for cycle in model.sizing.cycles]
     for row in users_constraints(model) + objectives:
+        require_continuous(identify_variables(row.expr, include_fixed=False))
         _require_lasting_variables(row, columns)
         if row is not model.objective or row.expr is not model.annual_cost:
             _require_converted_units(row)

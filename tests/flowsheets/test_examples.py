@@ -1,6 +1,7 @@
 """The example flowsheets, and the comparison with WaterTAP's GAC unit that docs/idaes-unit.md gives."""
 
 import runpy
+from importlib import import_module
 from math import pi
 
 import pyomo.environ as pyo
@@ -65,6 +66,18 @@ def test_the_unit_solves_through_an_executable(flowsheet, solve, executable):
     record = sorbed.verify(m, solver="executable")["fs.bed"].to_dict()
     assert "executable" in record["solver"]["name"]
     assert record["bed"]["diameter_m"] == pytest.approx(1.1742, rel=0.003)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "optimum"), [("pump_and_bed", 64_960), ("bypass", 59_663), ("watertap_train", 1.839)])
+def test_the_executable_finds_the_embedded_route_s_optimum(name, optimum, executable):
+    if name == "watertap_train":
+        pytest.importorskip("watertap")
+    m = import_module(f"sorbed.flowsheets.{name}").build()
+    pyo.assert_optimal_termination(sorbed.get_solver("executable").solve(m, options={"max_iter": 100}))
+    (result,) = sorbed.verify(m, solver="executable").values()
+    assert "executable" in result.to_dict()["solver"]["name"]
+    assert pyo.value(m.objective) == pytest.approx(optimum, rel=0.002)
 
 
 HAND = {

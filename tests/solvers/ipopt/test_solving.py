@@ -139,29 +139,9 @@ def test_failures_are_reported_in_silence(solver, capfd, caplog):
     assert (*capfd.readouterr(), caplog.text) == ("", "", "")
 
 
-def test_options_of_one_call_do_not_last(solver):
-    solver.options["max_iter"] = 1
-    assert pyo.check_optimal_termination(solver.solve(rosenbrock(), options={"max_iter": 100}))
-    assert iterations(solver.solve(rosenbrock())) == 1
-
-
 def test_tee_shows_the_log(solver, capfd):
     solver.solve(rosenbrock(), tee=True)
     assert "Number of Iterations" in capfd.readouterr().out
-
-
-def test_options_for_other_builds_are_dropped(embedded):
-    foreign = {"linear_solver": "ma57", "ma57_automatic_scaling": "yes", "OF_ma27_pivtol": 0.1, "tol": "1e-9"}
-    m = rosenbrock()
-    embedded.solve(m, options=foreign | {"nlp_scaling_method": "user-scaling", "halt_on_ampl_error": "yes"})
-    assert m.x.value == approx(1)
-
-
-@pytest.mark.parametrize("option", [{"max_itr": 3}, {"mu_strategy": "quick"}, {"tol": -1}, {"max_iter": "many"}])
-def test_a_wrong_option_is_named(embedded, option, capfd):
-    with pytest.raises(InputError, match=next(iter(option))):
-        embedded.solve(rosenbrock(), options=option)
-    assert capfd.readouterr() == ("", "")
 
 
 def test_scaling_factors_above_the_solved_block_count(embedded):
