@@ -1,6 +1,6 @@
 # conda env create -f environment.yml
 # conda activate sorbed
-# idaes get-extensions      # optional: the IPOPT executable, from GitHub. Without it, the embedded IPOPT is used.
+# idaes get-extensions      # optional: IPOPT with HSL, from GitHub. Without it, the embedded IPOPT is used.
 # sorbed doctor
 name: sorbed
 channels:

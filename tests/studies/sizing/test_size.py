@@ -314,7 +314,8 @@ def test_equal_ends_fix_a_value_and_only_the_side_that_presses_saves(feet, press
     fixed, moved = sized(feet), sized(feet * (0.99 if pressing == "min" else 1.01))
     assert fixed["bed"]["diameter_m"] == approx(0.3048 * feet)
     saved = fixed["cost"]["annual_usd"] - moved["cost"]["annual_usd"]
-    assert savings(fixed)["design.diameter", pressing] == approx(saved, rel=0.1)
+    slopes = [savings(each)["design.diameter", pressing] for each in (fixed, moved)]  # up to 14 % apart
+    assert np.mean(slopes) == approx(saved, rel=0.1)
     assert savings(fixed)["design.diameter", "max" if pressing == "min" else "min"] == 0
 
 
