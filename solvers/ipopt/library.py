@@ -3,6 +3,7 @@
 import ctypes
 import io
 import re
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -106,8 +107,8 @@ def _check(options: Options) -> None:
 
 @cache
 def version() -> tuple[int, ...]:
-    """From the header that the wheel ships, because casadi has no call for it."""
-    for header in _FOLDER.glob("include/**/IpoptConfig.h"):
+    """From the header that the wheel or conda ships, because casadi has no call for it."""
+    for header in (*_FOLDER.glob("include/**/IpoptConfig.h"), *Path(sys.prefix).glob("include/coin*/IpoptConfig.h")):
         if found := re.search(r'IPOPT_VERSION "([\d.]+)"', header.read_text(encoding="utf-8")):
             return tuple(map(int, found[1].split(".")))
     return ()
