@@ -19,6 +19,7 @@ from pyomo.core.expr import identify_variables
 from pyomo.opt import TerminationCondition as Condition
 from pyomo.opt.plugins.sol import ResultsReader_sol
 from pyomo.repn.plugins.nl_writer import NLWriter
+from pyomo.version import version_info
 
 from sorbed.common.errors import InputError
 from sorbed.common.progress import checkpoint
@@ -27,6 +28,12 @@ from sorbed.solvers.ipopt.options import LIBRARIES, Options, as_file, for_mumps,
 from sorbed.solvers.ipopt.screening import require_continuous
 
 _BOUND_DUALS = ("ipopt_zL_out", "ipopt_zU_out")
+_WRITER = {
+    "linear_presolve": False,
+    "scale_model": True,
+    "skip_trivial_constraints": True,
+    "export_defined_variables": version_info >= (6, 9, 3),  # before, a named Expression's linear part went unscaled
+}
 
 
 def find_executable() -> str | None:
@@ -157,7 +164,7 @@ def _free_variables(block: Any) -> list[Any]:
 def _write(block: Any, path: Path) -> Any:
     # The writer warns of every suffix entry that belongs to a fixed variable or an inactive row.
     with open(path, "w", newline="", encoding="utf-8") as file, LoggingIntercept(io.StringIO(), NLWriter.__module__):
-        return NLWriter().write(block, file, linear_presolve=False, scale_model=True, skip_trivial_constraints=True)
+        return NLWriter().write(block, file, **_WRITER)
 
 
 def _read(path: Path, written: Any) -> Outcome:

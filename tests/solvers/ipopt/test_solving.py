@@ -70,6 +70,17 @@ def test_duals_are_the_objectives_slope_in_each_bound(solver, sign, scaled):
     assert duals == approx([sign * each for each in (2, -4, 6, -8, 10, 12)], abs=1e-4)
 
 
+def test_a_scaled_variable_keeps_its_value_inside_a_named_expression(solver):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(initialize=1)
+    m.total = pyo.Expression(expr=m.x + m.x**2)
+    m.row = pyo.Constraint(expr=m.total**2 == 36)
+    m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    m.scaling_factor[m.x] = 10
+    solver.solve(m)
+    assert m.x.value == approx(2)
+
+
 def test_substituted_derivatives_get_their_values_and_duals(solver):
     m = decay()
     pyo.assert_optimal_termination(solver.solve(m))
