@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from sorbed import blocks as blocks
     from sorbed.common.errors import InfeasibleError, InputError, SorbedError, UnverifiedError
     from sorbed.data.case.case_file import load_case
     from sorbed.explore import design_under_uncertainty, pareto, sensitivity, sweep
@@ -79,6 +80,8 @@ if not TYPE_CHECKING:  # hidden from type checkers, which would otherwise accept
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return import_module("importlib.metadata").version(__name__)
+        if name == "blocks":
+            return import_module(f"{__name__}.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

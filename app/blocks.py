@@ -1,4 +1,4 @@
-"""The Pyomo.DAE blocks of a bed, for models assembled by hand."""
+"""The Pyomo.DAE blocks of a bed, for models assembled by hand. Importing this registers "sorbed.collocation"."""
 
 from functools import partial
 
@@ -9,7 +9,9 @@ from sorbed.models.particle import ParticleBlock
 from sorbed.models.particles import contract
 from sorbed.solvers.discretisation.collocation import collocate
 from sorbed.solvers.discretisation.mesh import Mesh, Order
+from sorbed.studies.modelling import transformation as _registered  # noqa: F401
+from sorbed.studies.modelling.column_model import column_model
 
-__all__ = ["PARTICLES", "Bulk", "Column", "Groups", "Mesh", "Order", "collocate"]
+__all__ = ["PARTICLES", "Bulk", "Column", "Groups", "Mesh", "Order", "collocate", "column_model"]
 
 PARTICLES = {name: partial(ParticleBlock, model=name) for name in contract.PARTICLES}

@@ -4,10 +4,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
-from pyomo.dae import DerivativeVar
 
-from sorbed.models.grid import Carrier, Grid
+from sorbed.models.functions import Value
+from sorbed.models.grid import Carrier, Derivative, Grid
 from sorbed.models.groups import Groups
+
+SKIP = pyo.Constraint.Skip
 
 
 class Bulk(ScalarBlock):
@@ -18,39 +20,49 @@ class Bulk(ScalarBlock):
 
     def __init__(self, grid: Grid, groups: Groups) -> None:
         super().__init__(concrete=True)
-        solutes, end = groups.solutes, grid.z.last()
+        # Rules run again when the sets are discretised, perhaps in a clone, so they reach all through their block.
+        self.__dict__.update(grid=grid, groups=groups, _at_time={})
+        solutes, times, points = groups.solutes, grid.times, grid.points
         mixed = self.dispersed = pyo.Set(initialize=[j for j in solutes if groups.of[j].dispersion is not None])
-        self.inlet = pyo.Var(solutes, grid.times, initialize=0.0, doc="the concentration fed")
-        self.sink = pyo.Var(solutes, grid.sites, initialize=0.0, doc="uptake by the particles")
+        self.inlet = pyo.Var(solutes, times, initialize=0.0, doc="the concentration fed")
+        self.sink = pyo.Var(solutes, times, points, initialize=0.0, doc="uptake by the particles")
         self.concentration = pyo.Var(solutes, grid.t, grid.z, initialize=0.0)
-        self.concentration_dt = DerivativeVar(self.concentration, wrt=grid.t, initialize=0.0)
-        self.concentration_dz = grid.slope(self.concentration, Carrier.LIQUID)
+        self.concentration_dt = Derivative(self.concentration, grid, grid.t)
+        self.concentration_dz = Derivative(self.concentration, grid, grid.z, Carrier.LIQUID)
         if len(mixed):
-            by_time = {t: groups.at(grid.age[t]) for t in grid.times}
-            self.dispersive_flux = pyo.Var(mixed, grid.times, grid.z, initialize=0.0)
-            self.dispersive_flux_dz = grid.slope(self.dispersive_flux, Carrier.DISPERSION)
+            self.dispersive_flux = pyo.Var(mixed, times, grid.z, initialize=0.0)
+            self.dispersive_flux_dz = Derivative(self.dispersive_flux, grid, grid.z, Carrier.DISPERSION)
 
-        @self.Constraint(solutes, grid.sites)
+        @self.Constraint(solutes, times, points)
         def mass_balance(b: Any, j: str, t: float, z: float) -> Any:
-            liquid, solid = groups.holdup
-            accumulation = grid.rate(b.concentration_dt[j, t, z], b.concentration_dz[j, t, z], t, z)
-            outflow = b.concentration_dz[j, t, z] + (b.dispersive_flux_dz[j, t, z] if j in mixed else 0)
-            stored = liquid * accumulation + solid * groups.of[j].partition * b.sink[j, t, z]
-            return grid.width[t, z] * stored + outflow == 0
+            if not b.grid.has_slope(t, z):
+                return SKIP
+            liquid, solid = b.groups.holdup
+            stored = liquid * b.concentration_dt[j, t, z] + solid * b.groups.of[j].partition * b.sink[j, t, z]
+            return (
+                stored + b.concentration_dz[j, t, z] + (b.dispersive_flux_dz[j, t, z] if j in b.dispersed else 0) == 0
+            )
 
-        @self.Constraint(mixed, grid.sites)
+        @self.Constraint(mixed, times, points)
         def dispersion(b: Any, j: str, t: float, z: float) -> Any:
-            gradient = b.concentration_dz[j, t, z] / grid.width[t, z]
-            return b.dispersive_flux[j, t, z] == -by_time[t][j].dispersion * gradient
+            if b.grid.has_slope(t, z):
+                return b.dispersive_flux[j, t, z] == -b._dispersion(j, t) * b.concentration_dz[j, t, z]
+            return b.dispersive_flux[j, t, z] == 0 if t == 0 and b.grid.needs_start(z) else SKIP
 
-        @self.Constraint(solutes, grid.times)
+        @self.Constraint(solutes, times)
         def inlet_flux(b: Any, j: str, t: float) -> Any:
-            return b.concentration[j, t, 0] + (b.dispersive_flux[j, t, 0] if j in mixed else 0) == b.inlet[j, t]
+            flux = b.concentration[j, t, 0] + (b.dispersive_flux[j, t, 0] if j in b.dispersed else 0)
+            return flux == b.inlet[j, t] if t else SKIP
 
-        @self.Constraint(mixed, grid.times)
+        @self.Constraint(mixed, times)
         def closed_outlet(b: Any, j: str, t: float) -> Any:
-            return b.dispersive_flux[j, t, end] == 0
+            return b.dispersive_flux[j, t, b.grid.z.last()] == 0 if t else SKIP
 
-        @self.Constraint(solutes, grid.points)
+        @self.Constraint(solutes, points)
         def initial_concentration(b: Any, j: str, z: float) -> Any:
-            return b.concentration[j, 0, z] == groups.of[j].initial_liquid
+            return b.concentration[j, 0, z] == b.groups.of[j].initial_liquid if b.grid.needs_start(z) else SKIP
+
+    def _dispersion(self, solute: str, t: float) -> Value:
+        if t not in self._at_time:
+            self._at_time[t] = self.groups.at(self.grid.age[t])
+        return self._at_time[t][solute].dispersion

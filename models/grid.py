@@ -1,14 +1,15 @@
 """The domain of one bed: time, position along the bed and position inside a particle."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
-from pyomo.dae import ContinuousSet, DerivativeVar
+from pyomo.dae import DerivativeVar
 
-from sorbed.models.functions import Value
+from sorbed.common.errors import InputError
+from sorbed.models.schemes import Scheme, stock_scheme
 
 
 class Carrier(Enum):
@@ -20,53 +21,72 @@ class Carrier(Enum):
 
 
 class Grid(ScalarBlock):
-    """Continuous sets `t` and `z` that count elements, and `r`, the squared share of the particle's radius.
+    """Continuous sets `t` and `z`, and `r`, the squared share of the particle's radius. `age` is counted in runs.
 
-    Elements along the bed may travel with a front. `pace` is a time element's share of the run,
-    `width` an element's share of the bed, and `drift` the elements that a point crosses in one time element.
-    `age` is the adsorbent's, counted in runs. `smoothing` multiplies the widths by which isotherms are rounded off.
+    Equations are indexed by `times` and `points`. Where they hold is up to the discretisation, so a rule gives none
+    until there is a `scheme`.
     """
 
-    def __init__(
-        self, stages: dict[float, float], positions: Sequence[float], shells: dict[float, float], smoothing: float = 1.0
-    ) -> None:
-        """`stages` maps each `t` after 0 to its share of its element, and `shells` each `r` to its share of the volume.
-
-        Whole numbers in `t` and `z` are the edges of elements.
-        """
+    def __init__(self, t: Any, z: Any, r: Any, guess: Callable[["Grid"], None] | None = None) -> None:
+        """A particle with no radius has a plain set for `r`. `guess` is called once Pyomo has discretised all."""
         super().__init__(concrete=True)
-        self.smoothing, times = smoothing, [0, *stages]
-        self.t = _axis(times)
-        self.z = _axis(positions)
-        self.r = (ContinuousSet if len(shells) > 1 else pyo.Set)(initialize=list(shells))
-        self.times = pyo.Set(initialize=times[1:], doc="collocation points in time")
-        self.points = pyo.Set(initialize=[z for z in positions if z % 1], doc="collocation points along the bed")
-        self.inside = pyo.Set(initialize=list(shells)[:-1], doc="collocation points below the particle's surface")
-        self.sites = self.times * self.points
-        self.weight = pyo.Param(self.times, initialize=stages)
-        self.share = pyo.Param(self.r, initialize=shells)
-        self.pace = pyo.Param(self.times, initialize=1 / times[-1], mutable=True)
-        self.age = pyo.Param(self.times, initialize=lambda _, t: t / times[-1], mutable=True)
-        self.width = pyo.Param(self.sites, initialize=1 / positions[-1], mutable=True)
-        self.drift = pyo.Param(self.sites, initialize=0.0, mutable=True)
-        for axis, points in ((self.t, times), (self.z, positions)):
-            for point in points:
-                if point % 1:
-                    axis.add(point)
+        hold(self, t=t, z=z, r=r)
+        hold(self, times=t, points=z)
+        self.age = pyo.Expression(t, rule=_time_itself)
+        self.dispersed, self._guess = False, guess
+        self.own_scheme: Scheme | None = None  # of Sorbed's mesh
+        self._stock_scheme: Scheme | None = None
+        self.discretised = pyo.Param(initialize=0, mutable=True)
+        self.discretise_first = pyo.Constraint(expr=self.discretised >= 1)  # so that no solver takes the bare blocks
 
-    def slope(self, state: pyo.Var, carrier: Carrier) -> DerivativeVar:
-        """The derivative of `state` along the bed."""
-        derivative = DerivativeVar(state, wrt=self.z, initialize=0.0)
-        derivative.carrier = carrier
-        return derivative
+    @property
+    def scheme(self) -> Scheme | None:
+        if not self.own_scheme and not self._stock_scheme:
+            self._stock_scheme = stock_scheme(self.t, self.z, self.r, dispersed=self.dispersed)
+            if self._stock_scheme:
+                self.discretise_first.deactivate()
+                if self._guess:
+                    self._guess(self)
+        return self.own_scheme or self._stock_scheme
 
-    def rate(self, in_time: Any, along_bed: Any, t: float, z: float) -> Value:
-        """The rate of change at a fixed place, from the two derivatives at a travelling point."""
-        return (in_time - self.drift[t, z] * along_bed) / self.pace[t]
+    def has_slope(self, t: float, z: float) -> bool:
+        return bool(t and (scheme := self.scheme) and z in scheme.sloped)
 
-    def mean_in_time(self, at: Callable[[float], Value]) -> Value:
-        return sum(self.weight[t] * self.pace[t] * at(t) for t in self.times)
+    def has_particle(self, t: float, z: float) -> bool:
+        return bool(t and (scheme := self.scheme) and z in scheme.particles)
+
+    def needs_start(self, z: float) -> bool:
+        """Whether a quantity with a slope takes an initial value there, and not that of the element before."""
+        return bool((scheme := self.scheme) and z not in scheme.joints)
 
 
-def _axis(points: Sequence[float]) -> ContinuousSet:
-    return ContinuousSet(initialize=[point for point in points if not point % 1])
+class Derivative(DerivativeVar):
+    """Per run at a fixed place, or per height of bed, however the points are labelled and wherever they travel."""
+
+    def __init__(self, state: pyo.Var, grid: Grid, wrt: Any, carrier: Carrier = Carrier.LIQUID) -> None:
+        super().__init__(state, wrt=wrt, initialize=0.0)
+        self.grid, self.carrier = grid, carrier
+        grid.dispersed |= carrier is Carrier.DISPERSION
+
+    def set_derivative_expression(self, expr: Any) -> None:
+        """Pyomo's transformations call this."""
+        if self.grid.own_scheme:
+            raise InputError(
+                'The grid of a Mesh takes collocate() or the transformation "sorbed.collocation". '
+                "For Pyomo's own transformations, start from sorbed.blocks.column_model."
+            )
+        super().set_derivative_expression(expr)
+
+
+def hold(block: Any, **components: Any) -> None:
+    """Make each a part of `block`, or only an attribute if another block has it already."""
+    for name, component in components.items():
+        if component.parent_block() is None:
+            block.__dict__.pop(name, None)
+            block.add_component(name, component)
+        else:
+            object.__setattr__(block, name, component)
+
+
+def _time_itself(_: Any, t: float) -> float:
+    return t

@@ -60,4 +60,5 @@ class Train(ScalarBlock):
         return self.arrangement.outlet([each.outlet(solute, t) for each in self.vessels])
 
     def mean_outlet(self, solute: str) -> Value:
-        return self.vessels[0].grid.mean_in_time(lambda t: self.outlet(solute, t))
+        grid = self.vessels[0].grid
+        return sum(grid.weight[t] * grid.pace[t] * self.outlet(solute, t) for t in grid.times)

@@ -1,10 +1,16 @@
 """Where the elements of a bed lie, in time and along its length."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.dae import ContinuousSet
 
-from sorbed.models.grid import Carrier, Grid
+from sorbed.models.grid import Carrier, Grid, hold
+from sorbed.models.schemes import Scheme
 from sorbed.solvers.discretisation.polynomials import Array, along_bed, in_particle, in_time
 
 
@@ -70,28 +76,51 @@ class Mesh:
         return sides
 
     def grid(self) -> Grid:
-        """The Pyomo domain of this mesh."""
-        time_elements, elements = len(self.times) - 1, self.edges.shape[1] - 1
-        stages = in_time(self.order.time)
-        times = np.arange(time_elements)[:, None] + stages.nodes
-        positions = np.arange(elements)[:, None] + np.r_[along_bed(self.order.bed).nodes, 1.0]
-        shells = in_particle(self.order.particle)
+        """The Pyomo domain of this mesh, in whose `t` and `z` the whole numbers are the edges of elements."""
+        radial = ContinuousSet if self.order.particle > 1 else pyo.Set
         grid = Grid(
-            dict(zip(times.ravel().tolist(), stages.weights.tolist() * time_elements, strict=True)),
-            [0, *positions.ravel().tolist()],
-            dict(zip(shells.nodes.tolist(), shells.weights.tolist(), strict=True)),
-            self.order.smoothing,
+            ContinuousSet(initialize=range(len(self.times))),
+            ContinuousSet(initialize=range(self.edges.shape[1])),
+            radial(initialize=in_particle(self.order.particle).nodes.tolist()),
         )
-        pace, width, drift = self.metrics()
-        by_site = (0, 2, 1, 3)
-        for param, values in (
-            (grid.pace, pace.repeat(self.order.time)),
-            (grid.age, self.ages),
-            (grid.width, width.transpose(by_site)),
-            (grid.drift, drift.transpose(by_site)),
-        ):
-            param.store_values(dict(zip(param, values.ravel().tolist(), strict=True)), check=False)
+        self.place(grid, list(grid.t), list(grid.z))
+        hold(grid, times=pyo.Set(initialize=list(grid.pace)), points=pyo.Set(initialize=[z for z in grid.z if z % 1]))
+        grid.sites = grid.times * grid.points
+        grid.age.to_dense_data()
+        for t, age in zip(grid.times, self.ages.ravel().tolist(), strict=True):
+            grid.age[t].set_value(age)
         return grid
+
+    def place(self, grid: Grid, time_edges: Sequence[float], edges: Sequence[float]) -> None:
+        """Give a grid this mesh's points, between those labels for the edges of its elements, and its measures.
+
+        `pace` is a time element's share of the run, and `weight` a stage's share of that. `width` is an element's share
+        of the bed, `drift` the elements that a point crosses in one time element, and `share` a shell's of the volume.
+        """
+        stages, shells = in_time(self.order.time), in_particle(self.order.particle)
+        times = _labels(time_edges, stages.nodes)
+        points = _labels(edges, along_bed(self.order.bed).nodes)
+        shares = dict(zip(shells.nodes.tolist(), shells.weights.tolist(), strict=True))
+        for axis, labels in ((grid.t, times), (grid.z, [*edges, *points]), (grid.r, shares)):
+            axis.update(each for each in labels if each not in axis)
+        grid.mesh = self
+        grid.own_scheme = Scheme(set(points), set(points), (), shares, smoothing=self.order.smoothing)
+        grid.discretise_first.deactivate()
+        pace, width, drift = self.metrics()
+        by_site, sites = (0, 2, 1, 3), list(product(times, points))
+        grid.share = pyo.Param(list(shares), initialize=shares)
+        grid.weight = _param(times, np.tile(stages.weights, len(pace)))
+        grid.pace = _param(times, pace.repeat(self.order.time))
+        grid.width, grid.drift = _param(sites, width.transpose(by_site)), _param(sites, drift.transpose(by_site))
 
     def __str__(self) -> str:
         return self.order.describe(len(self.times) - 1, self.edges.shape[1] - 1)
+
+
+def _labels(edges: Sequence[float], nodes: Array) -> list[float]:
+    """Of the points of each element. A node at 1 takes its edge's label exactly."""
+    return [b if x == 1 else a + (b - a) * x for a, b in pairwise(edges) for x in nodes.tolist()]
+
+
+def _param(indices: list[Any], values: Array) -> pyo.Param:
+    return pyo.Param(indices, initialize=dict(zip(indices, values.ravel().tolist(), strict=True)))

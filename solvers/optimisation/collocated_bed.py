@@ -46,15 +46,15 @@ def set_feed(train: Train, feed: Array) -> None:
 
 def load_column(column: Column, point_model: PointModel, time_elements: list[TimeElement]) -> None:
     """Give a collocated column the values of its solved time elements."""
-    grid, points = column.grid, time_elements[0].mesh.order.bed
-    inner = np.array([z % 1 != 0 for z in grid.z])
+    grid, order = column.grid, time_elements[0].mesh.order
+    inner = np.arange(len(grid.z)) % (order.bed + 1) > 0
     tables: dict[str, Array] = {}
 
     def entries(variable: Any) -> Array:
         """The model's entries [time, position] that one of the point model's stands for."""
         path, solute, shell = point_model.address(variable)
         if path not in tables:
-            tables[path] = table(column.find_component(path))
+            tables[path] = table(column.find_component(path), grid)[..., -order.particle :]
         return tables[path][solute, :, :, shell]
 
     values = np.concatenate([_site_values(point_model, element) for element in time_elements])
@@ -64,10 +64,11 @@ def load_column(column: Column, point_model: PointModel, time_elements: list[Tim
     edges = np.concatenate([element.edge_states.swapaxes(0, 1) for element in time_elements])
     for i, state in enumerate(point_model.states):
         found = entries(state)
-        _assign(found[-len(edges) :, :: points + 1], edges[..., i])
+        _assign(found[-len(edges) :, :: order.bed + 1], edges[..., i])
         if len(found) > len(edges):
             _assign(found[0, inner], time_elements[0].start[..., i])
-    _assign(table(column.bulk.inlet), np.concatenate([element.feed for element in time_elements]).T)
+    feed = np.concatenate([element.feed for element in time_elements])
+    _assign(table(column.bulk.inlet, grid)[:, -len(feed) :], feed.T)
 
 
 def _site_values(point_model: PointModel, element: TimeElement) -> Array:

@@ -16,7 +16,7 @@ from pyomo.core.expr import identify_variables
 from sorbed.models.column import Column
 from sorbed.models.grid import Carrier
 from sorbed.models.groups import Groups
-from sorbed.solvers.discretisation.collocation import collocate_particle, derivatives, table
+from sorbed.solvers.discretisation.collocation import carried, collocate_particle, derivatives, table
 from sorbed.solvers.discretisation.mesh import Mesh, Order
 from sorbed.solvers.discretisation.polynomials import Array, in_particle
 from sorbed.solvers.discretisation.profile import Profile
@@ -39,30 +39,29 @@ class PointModel:
         grid = Mesh(Order(1, 1, shells, smoothing), np.array([0.0, 1.0]), np.array([[0.0, 1.0]] * 2)).grid()
         self.column = column = Column(grid, groups)
         collocate_particle(column, grid)
-        slopes = derivatives(column, grid.z)
-        states = [each.get_state_var() for each in slopes]
+        slopes, rates = derivatives(column, grid.z), derivatives(column, grid.t)
+        carriers = carried(column, grid)
 
-        def at(position: int, variables: Iterable[pyo.Var] = states, time: int = -1) -> list[Any]:
-            return [entry for each in variables for entry in table(each)[:, time, position].flat]
+        def at(position: int, variables: Iterable[pyo.Var] = carriers, time: int = -1) -> list[Any]:
+            return [entry for each in variables for entry in table(each, grid)[:, time, position].flat]
 
         self.states = at(POINT)
-        self.carriers: list[Carrier] = [each.carrier for each in slopes for _ in at(POINT, [each])]
+        self.carriers: list[Carrier] = [carriers[each] for each in carriers for _ in at(POINT, [each])]
         slot = {id(entry): i for i, entry in enumerate(self.states)}
         self.liquid = np.array([slot[id(entry)] for entry in at(POINT, [column.bulk.concentration])])
         self.amount = np.array([slot[id(each)] for each in at(POINT, [column.particle.amount])]).reshape(-1, shells)
         self.shares = in_particle(shells).weights
 
+        # These two are taken within an element and at a point that travels with it.
         self.y_dt, self.y_dz, self.metrics = (ca.SX.sym("x", size) for size in (len(slot), len(slot), 4))
-        known: dict[int, Any] = dict(
-            zip(map(id, at(POINT, slopes)), (self.y_dz * (not stirred)).elements(), strict=True)
-        )
-        for each in derivatives(column, grid.t):
-            for change, state in zip(at(POINT, [each]), at(POINT, [each.get_state_var()]), strict=True):
-                known[id(change)] = self.y_dt[slot[id(state)]]
-        params = (grid.pace[1], *grid.width.values(), *grid.drift.values(), grid.age[1])
-        known |= dict(zip(map(id, params), self.metrics.elements(), strict=True))
+        pace, width, drift, age = self.metrics.elements()
+        along = self.y_dz * (not stirred)
+        known: dict[int, Any] = {id(grid.age[1]): age}
+        for changes, values in ((slopes, along / width), (rates, (self.y_dt - drift * along) / pace)):
+            for change, state in zip(at(POINT, changes), at(POINT, map(_state, changes)), strict=True):
+                known[id(change)] = values[slot[id(state)]]
 
-        timed = [each.get_state_var() for each in derivatives(column, grid.t)]
+        timed = list(map(_state, rates))
         start, inlet, outlet, inside = _split(column, at(POINT, timed, 0), at(INLET), at(OUTLET))
         self.start = np.zeros(len(slot))
         initial = {id(row.expr.args[0]): pyo.value(row.expr.args[1]) for row in start}
@@ -70,7 +69,7 @@ class PointModel:
             self.start[slot[id(state)]] = initial[id(before)]
         self.inlet = self._end(inlet, at(INLET), Carrier.LIQUID, list(column.bulk.inlet.values()))
         self.outlet = self._end(outlet, at(OUTLET), Carrier.DISPERSION, [])
-        self._compile(groups, inside, known, at(POINT, slopes + derivatives(column, grid.t)))
+        self._compile(groups, inside, known, at(POINT, slopes + rates))
 
     def fresh(self, edges: Array, points: int) -> Profile:
         """A vessel at the start of its service."""
@@ -83,7 +82,7 @@ class PointModel:
         component = variable.parent_component()
         if id(variable) not in self._addresses:
             path = component.getname(fully_qualified=True, relative_to=self.column)
-            for (solute, _, _, shell), entry in np.ndenumerate(table(component)):
+            for (solute, _, _, shell), entry in np.ndenumerate(table(component, self.column.grid)):
                 self._addresses[id(entry)] = path, solute, shell
         return self._addresses[id(variable)]
 
@@ -121,7 +120,7 @@ class PointModel:
         self.evaluate_residuals = Kernel(arguments, [residual])
         self.evaluate_slopes = Kernel(arguments, [ca.jacobian(residual, x) for x in arguments[:3]])
         self.linear = ca.is_linear(ca.vertcat(y, residual), u)
-        outermost = groups.surface(self.column.grid.age[1], self.column.grid.smoothing, inside=False)
+        outermost = groups.surface(self.column.grid.age[1], self.column.grid.scheme.smoothing, inside=False)
         point = outermost(positions[self.shells - 1 :: self.shells])
         held = [own.held(*pair) for own, *pair in zip(groups.of.values(), *point[:2], strict=True)]
         # The concentrations at a particle's surface, and the amounts that the equations take to go with them.
@@ -130,6 +129,10 @@ class PointModel:
         )
         self.variables = translate.variables + changes
         self.evaluate_variables = Kernel(arguments, [ca.vertcat(*map(translate, self.variables))])
+
+
+def _state(derivative: Any) -> pyo.Var:
+    return derivative.get_state_var()
 
 
 def _is_variable(node: Any) -> bool:

@@ -1,0 +1,1 @@
+"""A column for models that users write in Pyomo themselves."""
