@@ -1,6 +1,5 @@
 """A fixed bed in a steady-state flowsheet. docs/idaes-unit.md gives its variables and equations."""
 
-from math import log
 from typing import Any
 
 import idaes.logger as idaeslog
@@ -26,6 +25,7 @@ from sorbed.flowsheets.initializer import AdsorberInitializer
 from sorbed.flowsheets.inlet import case_of, check_package, mass_flow, volume_flow
 from sorbed.flowsheets.scaler import AdsorberScaler
 from sorbed.models.design import DesignLimit, Figures, plain
+from sorbed.solvers.elastic.definitions import has_logarithm
 from sorbed.studies.sizing.sizing_model import LARGEST, SERVICE_TIME, SMALLEST
 
 FixedBedAdsorber: Any  # IDAES's decorator defines it
@@ -149,12 +149,12 @@ class FixedBedAdsorberData(UnitModelBlockData):
         volume, column, t = self.control_volume, self.column, self.flowsheet().time.first()
         inlet, outlet, adsorbed = volume.properties_in[t], volume.properties_out[t], self.properties_adsorbed[t]
         phase = inlet.phase_list.first()
-        self.inlet_flow = pyo.Constraint(expr=_has_logarithm(volume_flow(inlet), column.log_flow, case.feed.flow))
+        self.inlet_flow = pyo.Constraint(expr=has_logarithm(volume_flow(inlet), column.log_flow, case.feed.flow))
 
         @self.Constraint(self.solutes)
         def inlet_concentration(_: Any, j: str) -> Any:
             typical = case.feed.flow * case.solutes[j].feed
-            return _has_logarithm(mass_flow(inlet, j, case), column.log_flow + column.log_feed[j], typical)
+            return has_logarithm(mass_flow(inlet, j, case), column.log_flow + column.log_feed[j], typical)
 
         @self.Constraint(self.solutes)
         def mean_outlet(_: Any, j: str) -> Any:
@@ -206,12 +206,3 @@ class FixedBedAdsorberData(UnitModelBlockData):
     def _get_stream_table_contents(self, time_point: float = 0) -> Any:
         ports = {"Inlet": self.inlet, "Outlet": self.outlet, "Adsorbed": self.adsorbed}
         return create_stream_table_dataframe(ports, time_point=time_point)
-
-
-def _has_logarithm(flow: Any, logarithm: Any, typical: float) -> Any:
-    """flow = exp(logarithm), in a form that Newton's method solves from either side.
-
-    It is linear in the flow, so the column does not feel IPOPT push a small flow away from its bound of zero.
-    """
-    half = (logarithm - log(typical)) / 2
-    return flow / typical * pyo.exp(-half) == pyo.exp(half)

@@ -16,16 +16,16 @@ from sorbed.flowsheets.errors import DutyError
 from sorbed.models.design import plain
 from sorbed.models.functions import Numbers
 from sorbed.solvers.discretisation.mesh import Mesh, Order
-from sorbed.solvers.optimisation.cycle import ServiceCycle
+from sorbed.solvers.elastic.cycle import ElasticCycle
+from sorbed.solvers.elastic.fronts import Front
 from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.outlet_limits import TOE
 from sorbed.solvers.simulation.bed import Bed
 from sorbed.solvers.simulation.run import Run
 
-LAYOUT_FORMAT = 2  # 1 has no smoothing in its meshes' orders, and is read as it is
-_RIPPLE = 0.005  # of a solute's limit: about what the column's mesh resolves of its mean outlet
+LAYOUT_FORMAT = 3  # 1 has no smoothing in its meshes' orders, and 1 and 2 have no fronts: their meshes stay rigid
+_RIPPLE = 0.001  # of a solute's limit: about what the column's mesh resolves of its outlet
 _TIE = 0.004  # two solutes within this share of their limits end a cycle together, each a little under its own
-_ROW_WEIGHT = 1e-4
 _NOTHING = 1e-6  # of its limit: about what a simulation resolves
 
 
@@ -57,7 +57,7 @@ class StreamPoint(DesignPoint):
         return case.model_copy(update={"solutes": case.solutes | mended})
 
 
-class UnitCycle(ServiceCycle):
+class UnitCycle(ElasticCycle):
     """A cycle whose equations are the same whichever variables are fixed, as the user may free any later."""
 
     point: StreamPoint
@@ -97,7 +97,7 @@ class UnitCycle(ServiceCycle):
         self._note()
         assert self.runs.reference is not None
         for name, limit in zip(self.point.base.solutes, self.runs.reference.bed.limits, strict=True):
-            self.block.ripple[name] = _RIPPLE * min(float(limit), 1.0)
+            self.block.ripple[name] = _RIPPLE * min(float(limit), 1.0) * self.fronts[name].rise
         self.match_discharge(self.runs.reference)
 
     def match_discharge(self, run: Run) -> None:
@@ -129,6 +129,8 @@ class UnitCycle(ServiceCycle):
             Mesh(Order(*order), np.array(times), np.array(edges), case.arrangement.cycles_served(vessel))
             for vessel, (order, times, edges) in enumerate(saved["meshes"])
         ]
+        self.fronts = {name: Front(*each) for name, each in saved.get("fronts", {}).items()}
+        self.leading = saved.get("leading", "")
         bed = Bed(self.point.case_with(saved["stream"]), *saved["size"])
         with self._building(fixed=False):
             self.discretise_again(bed, meshes, saved["bias"], saved["governing"])
@@ -145,6 +147,8 @@ class UnitCycle(ServiceCycle):
             "level": self.runs.level,
             "governing": self.outlet.governing,
             "bias": bias,
+            "fronts": self.fronts,
+            "leading": self.leading,
             "inputs": [each.value for each in self._inputs()],
             "stream": {key: numbers[key] for key in self.point.stream()},
             "size": [bed.height, bed.diameter, bed.duration],
@@ -163,7 +167,6 @@ class UnitCycle(ServiceCycle):
         train.within_limit.deactivate()
         levels = [pyo.asinh(TOE * each) for each in share.values()]
         train.first_breakthrough = pyo.Constraint(expr=_highest(levels) == asinh(TOE))
-        _lighten(train)
 
     def _simulated_shares(self, run: Run) -> dict[str, float]:
         fed, left = run.passed(run.service_time)
@@ -203,18 +206,6 @@ def never_rough(cycles: Sequence[UnitCycle]) -> Iterator[None]:
         for cycle in cycles:
             if not cycle.discretised:
                 cycle.clear()
-
-
-def _lighten(train: Any) -> None:
-    """Scale down the vessels' rows, so that a flowsheet converges with IPOPT's default options.
-
-    Its line search sums the residuals of all rows. At full weight, thousands of stiff ones veto a good Newton step.
-    """
-    for vessel in train.vessels:
-        for block in vessel.block_data_objects():
-            block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
-            for rows in block.component_objects(pyo.Constraint, descend_into=False):
-                block.scaling_factor.set_value(rows, _ROW_WEIGHT, expand=False)
 
 
 def _highest(levels: list[Any]) -> Any:

@@ -12,7 +12,7 @@ from sorbed.flowsheets.adsorber import FixedBedAdsorberData
 from sorbed.flowsheets.cycle import UnitCycle, never_rough
 from sorbed.flowsheets.initializer import route_of
 from sorbed.flowsheets.inlet import disagreements
-from sorbed.solvers.ipopt import get_solver
+from sorbed.solvers.ipopt import get_solver, require_supported
 from sorbed.solvers.optimisation.verified_solve import Verified, solve_verified
 from sorbed.solvers.verification.checks import Checks
 from sorbed.studies.simulation.record import Record, nlp_summary, run_record
@@ -31,6 +31,7 @@ def verify(model: Any, *, solver: str = "auto", solve: bool = False) -> dict[str
     """
     began = time.perf_counter()
     ipopt, beds = get_solver(route_of(solver)), _adsorbers(model)
+    require_supported(model)
     for bed in beds:
         if not bed.service_cycle.discretised:
             raise UnverifiedError(f"{bed.name} has no column yet. Call its initialize(), and solve again.")

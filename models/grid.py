@@ -36,7 +36,8 @@ class Grid(ScalarBlock):
         self.dispersed, self._guess = False, guess
         self.own_scheme: Scheme | None = None  # of Sorbed's mesh
         self._stock_scheme: Scheme | None = None
-        self.discretised = pyo.Param(initialize=0, mutable=True)
+        self.discretised = pyo.Var()
+        self.discretised.fix(0)
         self.discretise_first = pyo.Constraint(expr=self.discretised >= 1)  # so that no solver takes the bare blocks
 
     @property

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
@@ -31,6 +32,14 @@ class SoluteGroups:
         """The amount that a concentration in the pores and a loading make together."""
         no_pores = isinstance(self.pore_share, float) and not self.pore_share
         return self.solid_share * q if no_pores else self.pore_share * c + self.solid_share * q
+
+
+class TransferUnit(NamedTuple):
+    """About how much of the bed's height each resistance is worth."""
+
+    outer: Value  # the film, a lumped resistance and dispersion
+    diffusion: Value
+    partition: Value  # the amount in a particle over the concentration
 
 
 class Groups(ScalarBlock):
@@ -103,6 +112,19 @@ class Groups(ScalarBlock):
             storage = Storage(*shares, n / unit.feed, partial(feed_partition, i))
             found.append(Coefficients(self.case, self.numbers, name, self._run[2], storage, age))
         return found
+
+    def transfer_unit(self, solute: str, *, at_present_feed: bool = True) -> TransferUnit:
+        """Of a solute that is alone on fresh adsorbent, at the feed in `numbers` or else at the case's own."""
+        actual, i, (_, height, velocity) = self.equilibrium, list(self.of).index(solute), self._run
+        c = actual.feed[i] if at_present_feed else self.scales[i].feed
+        solid = actual.density * actual.isotherms[i].loading(c) / c
+        partition = actual.porosity + solid
+        storage = Storage(actual.porosity / partition, solid / partition, partition, lambda: solid)
+        given = Coefficients(self.case, self.numbers, solute, velocity, storage)
+        times = self.particle.time_scales(self.particle.rates(given))
+        crossing = height / velocity * (actual.voidage + (1 - actual.voidage) * partition)
+        dispersion = 0.0 if given.dispersion is None else actual.voidage * given.dispersion / (velocity * height)
+        return TransferUnit((times.film + times.solid) / crossing + dispersion, times.diffusion / crossing, partition)
 
     def _solutes(self, age: Value) -> dict[str, SoluteGroups]:
         actual, (duration, height, velocity) = self.equilibrium, self._run

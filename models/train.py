@@ -1,6 +1,6 @@
 """The vessels that one stream passes through, over one run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -59,6 +59,10 @@ class Train(ScalarBlock):
         """The concentration that leaves the train."""
         return self.arrangement.outlet([each.outlet(solute, t) for each in self.vessels])
 
-    def mean_outlet(self, solute: str) -> Value:
+    def mean_outlet(self, solute: str, weight: Callable[[Value], Value] = lambda _: 1) -> Value:
+        """`weight` is a function of the share of the run that has passed."""
         grid = self.vessels[0].grid
-        return sum(grid.weight[t] * grid.pace[t] * self.outlet(solute, t) for t in grid.times)
+        return sum(
+            weight(grid.age[t] - grid.mesh.age) * grid.weight[t] * grid.pace[t] * self.outlet(solute, t)
+            for t in grid.times
+        )

@@ -22,7 +22,7 @@ class Storage(NamedTuple):
 
     pore_share: Value = 1.0  # of the amount, for a unit of concentration
     solid_share: Value = 1.0  # for a unit of loading
-    partition: float = 1.0  # the unit of amount over the unit of concentration
+    partition: Value = 1.0  # the unit of amount over the unit of concentration
     feed_partition: Callable[[], Value] = lambda: 1.0  # ρp q/c at the feed, with the other solutes competing
 
 

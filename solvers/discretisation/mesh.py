@@ -105,7 +105,8 @@ class Mesh:
             axis.update(each for each in labels if each not in axis)
         grid.mesh = self
         grid.own_scheme = Scheme(set(points), set(points), (), shares, smoothing=self.order.smoothing)
-        grid.discretise_first.deactivate()
+        grid.del_component("discretise_first")
+        grid.del_component("discretised")
         pace, width, drift = self.metrics()
         by_site, sites = (0, 2, 1, 3), list(product(times, points))
         grid.share = pyo.Param(list(shares), initialize=shares)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from math import ceil, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,7 +33,20 @@ class _TooLarge(Exception):
     """A trial has more than MOST_POINTS."""
 
 
-def coarsen(reference: Run, end: float, error: Callable[[Run], float], stops: Sequence[float] = ()) -> Run:
+class Margin(NamedTuple):
+    """What a mesh must have beyond the needs of its own bed."""
+
+    steps: int = 0  # trials that are passed over
+    shells: int = 1  # the fewest points in the particle
+    error: Callable[[Run], float] = lambda _: 0.0  # one more that must be under 1, while the mesh is small
+
+
+NO_MARGIN = Margin()
+
+
+def coarsen(
+    reference: Run, end: float, error: Callable[[Run], float], stops: Sequence[float] = (), margin: Margin = NO_MARGIN
+) -> Run:
     """The smallest trial whose `error` is under 1, or else the best. It ends at `end`, which is its unit of time.
 
     `stops` are times, in the reference's unit as `end` is, at which time elements must meet.
@@ -40,9 +54,11 @@ def coarsen(reference: Run, end: float, error: Callable[[Run], float], stops: Se
     source = reference.bed
     bed = Bed(source.case, source.height, source.diameter, end * source.duration)
     best, errors = None, [np.inf]
-    for attempt in range(14):
+    for attempt in range(margin.steps, 14):
         # More points in the particle cannot help a mesh on which Newton's method fails.
-        discretise = partial(_trial_meshes, reference, end, STEP**attempt, STEP ** (len(errors) - 1), stops)
+        discretise = partial(
+            _trial_meshes, reference, end, STEP**attempt, STEP ** (len(errors) - 1), margin.shells, stops
+        )
         try:
             trial = _trial(reference, bed, discretise)
         except _TooLarge:
@@ -76,7 +92,13 @@ def _trial(reference: Run, bed: Bed, discretise: Callable[[Sequence[float]], lis
 
 
 def _trial_meshes(
-    reference: Run, end: float, factor: float, radial: float, stops: Sequence[float], cuts: Sequence[float]
+    reference: Run,
+    end: float,
+    factor: float,
+    radial: float,
+    least_shells: int,
+    stops: Sequence[float],
+    cuts: Sequence[float],
 ) -> list[Mesh]:
     """One mesh a vessel. Low order in time gives the smallest rough meshes, and high order the smallest fine ones."""
     change = FIRST_CHANGE / factor
@@ -91,7 +113,7 @@ def _trial_meshes(
         if (source := arrangement.inherits(vessel)) is not None:
             row[0] = densities[source][-1]
     count = max(2, ceil(max(each.total_work for row in densities for each in row[1:]) / change - 0.3))
-    order = Order(stages, 4, shells(0.7 * radial**0.8), reference.order.smoothing)
+    order = Order(stages, 4, max(shells(0.7 * radial**0.8), least_shells), reference.order.smoothing)
     meshes = [
         Mesh(order, times / end, np.array([each.edges(count) for each in row]), arrangement.cycles_served(vessel))
         for vessel, row in enumerate(densities)

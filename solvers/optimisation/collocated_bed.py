@@ -17,18 +17,24 @@ from sorbed.solvers.simulation.time_element import TimeElement, TimeElementEquat
 
 def embed(run: Run, groups: Groups) -> Train:
     """`run` is one from `coarsen`, and `groups` are those of the same bed, in terms of the NLP's variables."""
-    train = collocated([mesh_of(time_elements) for time_elements in run.vessels], groups)
-    for column, time_elements in zip(train.vessels, run.vessels, strict=True):
-        load_column(column, run.point_model, time_elements)
-    set_feed(train, np.concatenate([element.feed for element in run.vessels[0]]))
+    return load_train(collocated(train_on([mesh_of(each) for each in run.vessels], groups)), run)
+
+
+def train_on(meshes: list[Mesh], groups: Groups) -> Train:
+    """One mesh a vessel."""
+    return Train([mesh.grid() for mesh in meshes], groups)
+
+
+def collocated(train: Train) -> Train:
+    for column in train.vessels:
+        collocate(column, column.grid, column.grid.mesh)
     return train
 
 
-def collocated(meshes: list[Mesh], groups: Groups) -> Train:
-    """The equations alone, on one mesh a vessel."""
-    train = Train([mesh.grid() for mesh in meshes], groups)
-    for column, mesh in zip(train.vessels, meshes, strict=True):
-        collocate(column, column.grid, mesh)
+def load_train(train: Train, run: Run) -> Train:
+    for column, time_elements in zip(train.vessels, run.vessels, strict=True):
+        load_column(column, run.point_model, time_elements)
+    set_feed(train, np.concatenate([element.feed for element in run.vessels[0]]))
     return train
 
 

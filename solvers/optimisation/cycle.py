@@ -9,9 +9,11 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from sorbed.common.progress import checkpoint
+from sorbed.data.case.case import Case
+from sorbed.models.functions import Value
 from sorbed.models.train import Train
 from sorbed.solvers.discretisation.mesh import Mesh
-from sorbed.solvers.optimisation.collocated_bed import collocated, embed, mesh_of, set_feed
+from sorbed.solvers.optimisation.collocated_bed import collocated, load_train, mesh_of, set_feed, train_on
 from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.initial_guess import Calibration, Miss
 from sorbed.solvers.optimisation.mesh_choice import choose_mesh, passing_peaks
@@ -74,11 +76,11 @@ class ServiceCycle:
         if (rough := self.block.component("cycle")) is not None and rough.component("lasts") is not None:
             self._binding = rough.lasts.slack() < 1e-4
         allowed, timed = MESH_SHARE if self.runs.level == 0 else MESH_SHARE / 2, self.runs.timed(reference)
-        coarse, bias = choose_mesh(reference, allowed, self.point.end(reference), timed=timed)
+        coarse, bias = self._choose_mesh(reference, allowed, timed=timed)
         checkpoint("Building the equations")
-        with PauseGC(), self.point.sized_as(coarse.bed):
-            train = self._replace(embed(coarse, self.point.groups(coarse.bed.case)))
         meshes = [mesh_of(each) for each in coarse.vessels]
+        with PauseGC(), self.point.sized_as(coarse.bed):
+            train = self._replace(load_train(self._equations(meshes, coarse.bed.case), coarse))
         if self.at_least:
             schedule, times = FeedSchedule(coarse.bed.case, self.point.service_time.value), meshes[0].times
             set_feed(train, np.concatenate([schedule.stages(a, b, coarse.order.time) for a, b in pairwise(times)]))
@@ -92,7 +94,7 @@ class ServiceCycle:
     def discretise_again(self, bed: Bed, meshes: list[Mesh], bias: float, governing: str) -> None:
         """Put in place the equations that `discretise` made for a steady feed. The caller has their values."""
         with PauseGC(), self.point.sized_as(bed):
-            self._replace(collocated(meshes, self.point.groups(bed.case)))
+            self._replace(self._equations(meshes, bed.case))
         self.runs.reference = None
         self._finish(bed, meshes, bias, governing, [])
         self.outlet.pin(governing)
@@ -108,14 +110,23 @@ class ServiceCycle:
             self.runs.level += 1
             self.discretise(self.runs.fine)
 
+    def _choose_mesh(self, reference: Run, allowed: float, *, timed: bool) -> tuple[Run, float]:
+        return choose_mesh(reference, allowed, self.point.end(reference), timed=timed)
+
+    def _equations(self, meshes: list[Mesh], case: Case) -> Train:
+        return collocated(train_on(meshes, self.point.groups(case)))
+
+    def _mean_outlet(self, solute: str) -> Value:
+        return self.block.cycle.mean_outlet(solute)
+
     def _finish(self, bed: Bed, meshes: list[Mesh], bias: float, governing: str, peaks: Sequence[float]) -> None:
         train, self.layout = self.block.cycle, (bed, meshes, bias)
         self._mesh = CheckedMesh(str(meshes[0]), sum(each.points for each in meshes), meshes[0].order.smoothing)
         self.outlet = OutletLimits(train, bed.case, self.point.numbers, governing, bias, peaks)
         for name, variable in self.discharged.items():
-            variable.set_value(pyo.value(train.mean_outlet(name) / train.groups.of[name].feed), skip_validation=True)
+            variable.set_value(pyo.value(self._mean_outlet(name) / train.groups.of[name].feed), skip_validation=True)
         train.discharge = pyo.Constraint(
-            list(self.discharged), rule=lambda b, j: self.discharged[j] * b.groups.of[j].feed == b.mean_outlet(j)
+            list(self.discharged), rule=lambda b, j: self.discharged[j] * b.groups.of[j].feed == self._mean_outlet(j)
         )
 
     def _slip(self, solute: str) -> float:

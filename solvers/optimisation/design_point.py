@@ -1,6 +1,6 @@
 """The bed that an NLP's variables and inputs stand for at present."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from sorbed.data.case.case import Case
 from sorbed.models.design import Figures, plain
 from sorbed.models.equilibrium import require_clean_start
-from sorbed.models.functions import Numbers
+from sorbed.models.functions import Numbers, Value
 from sorbed.models.groups import Groups
 from sorbed.solvers.simulation.bed import Bed
 from sorbed.solvers.simulation.run import Run
@@ -38,10 +38,10 @@ class DesignPoint:
         require_clean_start(case)
         return Bed(case, self.height.value, self.diameter.value)
 
-    def groups(self, case: Case) -> Groups:
-        """In terms of the variables, and in the units of `case`."""
-        figures = Figures(case, self.numbers, plain(self.height), plain(self.diameter))
-        return Groups(case, self.numbers, plain(self.service_time), figures.height, figures.superficial_velocity)
+    def groups(self, case: Case, kind: type[Groups] = Groups, seen: Callable[[Any], Value] = plain) -> Groups:
+        """In terms of the variables as they are `seen`, and in the units of `case`."""
+        figures = Figures(case, self.numbers, seen(self.height), seen(self.diameter))
+        return kind(case, self.numbers, seen(self.service_time), figures.height, figures.superficial_velocity)
 
     def end(self, run: Run) -> float:
         """The end of the cycle, in the run's time."""

@@ -4,8 +4,7 @@ from math import log
 
 import numpy as np
 
-from sorbed.solvers.discretisation.polynomials import in_time
-from sorbed.solvers.optimisation.coarse_mesh import coarsen
+from sorbed.solvers.optimisation.coarse_mesh import NO_MARGIN, Margin, coarsen
 from sorbed.solvers.optimisation.collocated_bed import mesh_of
 from sorbed.solvers.simulation.run import Run
 from sorbed.solvers.verification.checks import height_errors, over_tolerance, time_errors
@@ -42,16 +41,16 @@ def passing_peaks(reference: Run, coarse: Run, labels: list[float]) -> list[floa
     """
     if reference.bed.schedule.steady:
         return []
-    stages = in_time(coarse.order.time).nodes
-    times = (coarse.times[:-1, None] + np.diff(coarse.times)[:, None] * stages).ravel()
-    shares = reference.shares(times * coarse.bed.duration / reference.bed.duration)
+    shares = reference.shares(coarse.stage_times * coarse.bed.duration / reference.bed.duration)
     lowest_later = np.minimum.accumulate(shares[::-1])[::-1]
     falling = (shares > 0.3) & (lowest_later < 0.995 * shares)
     level = (shares > 0.8) & _levels_off(reference, coarse.bed.duration / reference.bed.duration)
     return [labels[k] for k in np.flatnonzero((falling | level).any(axis=1))]
 
 
-def choose_mesh(reference: Run, allowed: float, until: float, *, timed: bool) -> tuple[Run, float]:
+def choose_mesh(
+    reference: Run, allowed: float, until: float, *, timed: bool, margin: Margin = NO_MARGIN
+) -> tuple[Run, float]:
     """A run on a mesh for the NLP, and the factor by which its outlet is known to be too high.
 
     The mesh may use up the share `allowed` of the tolerances. If `timed`, it is judged by the time of the
@@ -86,10 +85,12 @@ def choose_mesh(reference: Run, allowed: float, until: float, *, timed: bool) ->
 
     def excess(trial: Run) -> float:
         large = mesh_of(trial.vessels[0]).points * len(trial.bed.feed) > LARGE_MESH
-        return 0.0 if large and correctable(trial) else max(error(trial), astray(trial) if timed else 0.0)
+        if large and correctable(trial):
+            return 0.0
+        return max(error(trial), astray(trial) if timed else 0.0, margin.error(trial))
 
     stops = [*(knots if len(knots) < FEW_KNOTS else ()), *(() if timed else (times[shares.argmax()],))]
-    coarse = coarsen(reference, end, excess, stops)
+    coarse = coarsen(reference, end, excess, stops, margin)
     # To make up for its mesh's error, IPOPT would move every front, and a thin one would leave its elements.
     shifting = timed and abs(lead(coarse)) > 0.3 * end * reference.bed.scales.front_width.min()
     corrected = (error(coarse) >= 1 or shifting) and correctable(coarse) and not coarse.bed.arrangement.cyclic

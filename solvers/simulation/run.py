@@ -36,6 +36,11 @@ class Run:
         return np.array([0.0] + [each.mesh.times[1] for each in self.vessels[0]])
 
     @property
+    def stage_times(self) -> Array:
+        """The collocation points in time."""
+        return (self.times[:-1, None] + np.diff(self.times)[:, None] * in_time(self.order.time).nodes).ravel()
+
+    @property
     def iterations(self) -> int:
         return sum(each.iterations for vessel in self.vessels for each in vessel)
 

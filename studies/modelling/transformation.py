@@ -91,7 +91,7 @@ def _coarse_run(reference: Run, stops: list[float]) -> Run:
 
     def error(trial: Run) -> float:
         """At its collocation points. A sharp front may be as early or late as a service time may."""
-        times = (trial.times[:-1, None] + np.diff(trial.times)[:, None] * in_time(trial.order.time).nodes).ravel()
+        times = trial.stage_times
         shifted = times[:, None] * (1 + GRID_TOLERANCE * np.array([-1, 0, 1]))
         wanted = levels(reference.outlet(np.minimum(shifted, reference.times[-1]).ravel())).reshape(len(times), 3, -1)
         found = levels(trial.outlet(times))
