@@ -1,14 +1,11 @@
-"""Move the inlet and the height of an initialised IDAES unit, solve plainly, and compare with a fine simulation.
-
-python benchmarks/unit_moves.py [--first 0] [--moves 60] [--mixtures] [--in-series 2] [--workers 2]
-"""
+"""Move the inlet and the height of an initialised IDAES unit, solve plainly, and compare with a fine simulation."""
 
 import argparse
-import itertools
 import logging
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import count, islice
 from random import Random
 
 import harness  # noqa: F401
@@ -25,7 +22,7 @@ from sorbed.solvers.simulation.time_stepping import SteppingError
 
 TIME_TOLERANCE, OUTLET_TOLERANCE = 0.01, 0.1
 NEGLIGIBLE = 1e-3  # of its limit: the mean outlet of a solute that is far from breaking through
-SECONDS = 8
+SECONDS = 30
 BED = {"bed.height": "3 m", "bed.diameter": "1.2 m"}
 BUNDLED = [
     ("size_lead_ldf", BED),
@@ -35,38 +32,46 @@ BUNDLED = [
     ("plant_tce_pore_surface", {"model.particle": "surface", "solutes.TCE.pore_diffusivity": None}),
     ("lab_linear_surface", {}),
     ("lab_lead_pore", {}),
-    ("size_phenol_lead", BED),
-    ("lab_phenol_lead", {}),
 ]
+MIXTURES = [("size_phenol_lead", BED), ("lab_phenol_lead", {})]
 
 
-def beds(seed, mixtures, in_series):
-    """A random bed, and the same with its flow, each feed and its height moved by up to a factor of three."""
-    random = Random(-seed)
-    content, changes = (draw(2 * seed), {}) if seed < 10000 else BUNDLED[seed % len(BUNDLED)]
-    before = sorbed.load_case(content, changes | {"bed.in_series": in_series})
-    if (len(before.solutes) > 1) != mixtures:
+def beds(seed, kind, in_series):
+    """A bed, and the same with its flow, its height and each feed moved by up to a factor of three, all at once."""
+    choices = {"bundled": BUNDLED, "mixtures": MIXTURES, "random": [(draw(2 * seed), {})]}[kind]
+    content, changes = choices[seed % len(choices)]
+    before, random = sorbed.load_case(content, changes | {"bed.in_series": in_series}), Random(-seed)
+    if kind == "random" and len(before.solutes) > 1:
         return None
     keys = ["feed.flow", "bed.height", *(f"solutes.{name}.feed" for name in before.solutes)]
     factors = {key: 3 ** random.uniform(-1, 1) for key in keys}
     try:
-        after = before.with_values({key: before.numbers()[key] * factor for key, factor in factors.items()})
+        return before, before.with_values({key: before.numbers()[key] * x for key, x in factors.items()}), factors
     except sorbed.InputError:  # a feed has fallen under its limit
         return None
-    return before, after, factors
 
 
-def reference(case, level):
-    """The service time and each solute's mean outlet over its feed, or None for a bed that leaks from the start."""
+def simulated(case, level):
+    """The service time, and each mean outlet over its feed with the least that counts. None if it leaks at once."""
     try:
         run = service(Bed(case, case.bed.height, case.bed.diameter), level)
     except SteppingError:
-        return reference(case, level + 1) if level < 4 else None
+        return simulated(case, level + 1) if level < 4 else None
     if not 2 * run.bed.contact_time < run.service_time * run.bed.duration < np.inf:
         return None
     fed, left = run.passed(run.service_time)
     negligible = np.where(np.arange(len(fed)) == run.limiting_solute, 0.0, NEGLIGIBLE * run.bed.limits)
     return run.service_time * run.bed.duration, left / fed, negligible
+
+
+def flowsheet(case):
+    m = pyo.ConcreteModel()
+    m.fs = FlowsheetBlock(dynamic=False)
+    m.fs.water = DiluteWater(solute_list=list(case.solutes))
+    m.fs.unit = FixedBedAdsorber(property_package=m.fs.water, case=case)
+    set_duty(m.fs.unit, case)
+    m.fs.unit.initialize(solver="embedded")
+    return m
 
 
 def set_duty(unit, case):
@@ -76,76 +81,53 @@ def set_duty(unit, case):
     unit.diameter.fix(case.bed.diameter)
 
 
-def move(seed, mixtures=False, in_series=1):
+def move(seed, kind="bundled", in_series=1):
     """What a plain solve gives after one seed's move, or None if either bed has no service time."""
     logging.disable(logging.WARNING)
-    if not (drawn := beds(seed, mixtures, in_series)) or not all(reference(case, 0) for case in drawn[:2]):
+    drawn = beds(seed, kind, in_series)
+    if not drawn or not simulated(drawn[0], 0) or not (right := simulated(drawn[1], 2)):
         return None
-    before, after, factors = drawn
-    found = {"seed": seed, "title": before.title, "factors": " ".join(f"{each:.2f}" for each in factors.values())}
-    m = pyo.ConcreteModel()
-    m.fs = FlowsheetBlock(dynamic=False)
-    m.fs.water = DiluteWater(solute_list=list(before.solutes))
-    unit = m.fs.unit = FixedBedAdsorber(property_package=m.fs.water, case=before)
-    set_duty(unit, before)
-    began = time.perf_counter()
+    (before, after, factors), (lasts, means, negligible) = drawn, right
+    found = {"what": f"{seed} {before.model.particle} ({before.title[:60]}) × {np.round(list(factors.values()), 2)}"}
     try:
-        unit.initialize(solver="embedded")
+        m = flowsheet(before)
     except sorbed.SorbedError as error:
         return found | {"failure": str(error)}
-    set_duty(unit, after)
-    found["mesh"] = str(unit.service_cycle.layout[1][0])
-    started = time.perf_counter()
+    set_duty(unit := m.fs.unit, after)
+    began = time.perf_counter()
     results = sorbed.get_solver("embedded").solve(m, timelimit=SECONDS)
-    found |= {"iterations": results.solver.iterations, "seconds": (started - began, time.perf_counter() - started)}
+    found |= {"iterations": results.solver.iterations, "seconds": time.perf_counter() - began}
     if not pyo.check_optimal_termination(results):
         return found | {"failure": results.solver.message}
-    lasts, means, negligible = reference(after, 2)
-    leaving = np.array(
-        [unit.outlet.flow_mass_comp[0, j].value / unit.inlet.flow_mass_comp[0, j].value for j in after.solutes]
-    )
-    errors = (leaving - means) / np.maximum(means, negligible)
-    return found | {"time_error": unit.service_time.value / lasts - 1, "outlet_error": max(errors, key=abs)}
+    leaving = [unit.outlet.flow_mass_comp[0, j].value / unit.inlet.flow_mass_comp[0, j].value for j in after.solutes]
+    errors = (np.array(leaving) - means) / np.maximum(means, negligible)
+    return found | {"time": unit.service_time.value / lasts - 1, "outlet": max(errors, key=abs)}
 
 
 def passed(found):
-    return "failure" not in found and (
-        abs(found["time_error"]) < TIME_TOLERANCE and abs(found["outlet_error"]) < OUTLET_TOLERANCE
-    )
+    return "failure" not in found and abs(found["time"]) < TIME_TOLERANCE and abs(found["outlet"]) < OUTLET_TOLERANCE
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--first", type=int, default=0)
-    parser.add_argument("--moves", type=int, default=60)
-    parser.add_argument("--mixtures", action="store_true", help="two to four competing solutes, not one")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beds", choices=["bundled", "mixtures", "random"], default="bundled")
+    parser.add_argument("--first", type=int, default=20_000, help="the first seed")
+    parser.add_argument("--moves", type=int, default=70)
     parser.add_argument("--in-series", type=int, default=1)
     parser.add_argument("--workers", type=int, default=1)
     options = parser.parse_args()
-    one, seeds, moves = (
-        partial(move, mixtures=options.mixtures, in_series=options.in_series),
-        itertools.count(options.first),
-        [],
-    )
+    one, seeds, moves = partial(move, kind=options.beds, in_series=options.in_series), count(options.first), []
     with ProcessPoolExecutor(options.workers) as pool:
         while missing := options.moves - len(moves):
-            for found in filter(None, pool.map(one, itertools.islice(seeds, missing))):
+            for found in filter(None, pool.map(one, islice(seeds, missing))):
                 moves.append(found)
-                outcome = (
-                    found.get("failure") or f"time {found['time_error']:+.2%}, outlet {found['outlet_error']:+.1%}"
-                )
-                effort = f"{found.get('iterations')} iterations, " + "{:.1f} + {:.1f} s".format(
-                    *found.get("seconds", (0, 0))
-                )
-                print(
-                    f"{' ' if passed(found) else '!'}{found['seed']} {found['title']} | {found['factors']} | {effort} | {outcome}",
-                    flush=True,
-                )
+                outcome = found.get("failure") or f"time {found['time']:+.2%}, outlet {found['outlet']:+.1%}"
+                print(" " if passed(found) else "!", found["what"], outcome, flush=True)
     solved = [each for each in moves if "failure" not in each]
     print(f"{len(solved)} of {len(moves)} converged, and {sum(map(passed, moves))} were within both tolerances.")
-    for key in ("time_error", "outlet_error"):
+    for key, style in (("time", ".2%"), ("outlet", ".1%"), ("iterations", ".0f"), ("seconds", ".1f")):
         sizes = [abs(each[key]) for each in solved]
-        print(f"{key}: median {np.median(sizes):.2%}, largest {max(sizes):.2%}")
+        print(f"{key}: median {np.median(sizes):{style}}, largest {max(sizes):{style}}")
 
 
 if __name__ == "__main__":

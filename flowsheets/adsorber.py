@@ -40,6 +40,7 @@ class FixedBedAdsorberData(UnitModelBlockData):
     default_initializer = AdsorberInitializer
     default_scaler = AdsorberScaler
     default_costing_method = staticmethod(cost_adsorber)
+    scaled_by_value = False
 
     CONFIG = UnitModelBlockData.CONFIG()
     CONFIG.declare(
@@ -80,6 +81,11 @@ class FixedBedAdsorberData(UnitModelBlockData):
                 fix_state_vars(self.control_volume.properties_in, state_args)
             )
         initializer.initialize(self)
+
+    def calculate_scaling_factors(self) -> None:
+        """IDAES's older scaling, which WaterTAP uses. `initialize` then scales the column's variables too."""
+        super().calculate_scaling_factors()
+        self.scaled_by_value = True
 
     def fix_initialization_states(self) -> None:
         fix_state_vars(self.control_volume.properties_in)

@@ -34,12 +34,16 @@ def add_column(unit: Any, case: Case) -> None:
         return b.correction[j] * (b.discharged[j] ** 2 + b.ripple[j] ** 2) ** 0.5
 
     column.final_share = pyo.Var([each.label for each in case.limits], initialize=0.0, doc="Last outlet over the limit")
+    # A row with no free variable, which fails until the column is that of the inlet.
+    column.zero, column.uninitialized = pyo.Var(), pyo.Param(initialize=1, mutable=True)
+    column.zero.fix(0)
+    column.call_initialize_first = pyo.Constraint(expr=column.zero >= column.uninitialized)
     numbers = {key: number for key, number in case.numbers().items() if key not in ("bed.height", "bed.diameter")}
     numbers["feed.flow"] = pyo.exp(column.log_flow)
     for name in case.solutes:
         numbers[f"solutes.{name}.feed"] = pyo.exp(column.log_feed[name])
         numbers[f"solutes.{name}.limit"] = plain(unit.limit[name])
-    renew_cycle(unit, case, numbers).clear()
+    renew_cycle(unit, case, numbers).draft()
 
 
 def renew_cycle(unit: Any, case: Case, numbers: Any) -> UnitCycle:

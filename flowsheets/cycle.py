@@ -4,17 +4,19 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import astuple
-from math import asinh, prod
+from math import asinh, inf, prod
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from sorbed.common.errors import InputError
+from sorbed.common.errors import InputError, SorbedError
 from sorbed.data.case.case import Case
 from sorbed.flowsheets.errors import DutyError
+from sorbed.flowsheets.rows import take_over_rows
 from sorbed.models.design import plain
 from sorbed.models.functions import Numbers
+from sorbed.models.train import Train
 from sorbed.solvers.discretisation.mesh import Mesh, Order
 from sorbed.solvers.elastic.cycle import ElasticCycle
 from sorbed.solvers.elastic.fronts import Front
@@ -22,6 +24,8 @@ from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.outlet_limits import TOE
 from sorbed.solvers.simulation.bed import Bed
 from sorbed.solvers.simulation.run import Run
+from sorbed.solvers.simulation.stopping_events import service
+from sorbed.studies.sizing.sizing_model import rough_size
 
 LAYOUT_FORMAT = 3  # 1 has no smoothing in its meshes' orders, and 1 and 2 have no fronts: their meshes stay rigid
 _RIPPLE = 0.001  # of a solute's limit: about what the column's mesh resolves of its outlet
@@ -61,6 +65,7 @@ class UnitCycle(ElasticCycle):
     """A cycle whose equations are the same whichever variables are fixed, as the user may free any later."""
 
     point: StreamPoint
+    earlier: Train | None = None  # whose mesh's shape and rows the next column keeps, if they suit it
 
     @property
     def unit(self) -> Any:
@@ -71,16 +76,38 @@ class UnitCycle(ElasticCycle):
         return bool(self.unit.layout.value)
 
     def clear(self) -> None:
-        """Hold the column's place with its degrees of freedom, in a form that no solver can mistake for a bed."""
+        """Hold the column's place with its degrees of freedom."""
         block, column = self._replace(pyo.Block(concrete=True)), self.block
         sizes = prod(map(plain, self._size()))
         block.lasts = pyo.Constraint(expr=pyo.log(sizes) + sum(self._inputs()) == 0)
         block.discharge = pyo.Constraint(self.unit.solutes, rule=lambda _, j: column.discharged[j] == 0)
         block.final = pyo.Constraint(list(column.final_share), rule=lambda _, j: column.final_share[j] == 1)
-        block.initialized = pyo.Var()
-        block.initialized.fix(0)
-        block.call_initialize_first = pyo.Constraint(expr=block.initialized >= 1)
-        self.unit.layout.note("")
+        self._note_no_column()
+
+    def draft(self) -> None:
+        """Write the equations for the case's own duty, as IDAES expects of a unit before it is initialised."""
+        case, size = self.point.base, self._size()
+        kept = [each.value for each in size]
+        try:
+            bed = Bed(case, *rough_size(case, self.point.service_time.value))
+            run = service(bed, 0)
+            if not 2 * bed.contact_time < (lasts := run.service_time * bed.duration) < inf:
+                return self.clear()
+            for each, number in zip(size, (bed.height, bed.diameter, lasts), strict=True):
+                each.set_value(number, skip_validation=True)
+            self.discretise(run)
+            return self._note_no_column()
+        except SorbedError:  # the stream's duty may yet be one that a bed can meet
+            return self.clear()
+        finally:
+            for each, number in zip(size, kept, strict=True):
+                each.set_value(number)
+
+    def _choose_mesh(self, reference: Run, allowed: float, *, timed: bool) -> tuple[Run, float]:
+        chosen = super()._choose_mesh(reference, allowed, timed=timed)
+        return (
+            chosen if self.earlier is None else self._shaped_like(self.earlier.vessels[0].grid.mesh, reference, *chosen)
+        )
 
     def approximate(self) -> None:
         with self._building(fixed=True):
@@ -94,6 +121,9 @@ class UnitCycle(ElasticCycle):
         with self._building(fixed=False):
             super().discretise(reference)
         self._add_stopping_event()
+        if self.earlier is not None:
+            take_over_rows(self.block.cycle, self.earlier)
+        self.earlier = None
         self._note()
         assert self.runs.reference is not None
         for name, limit in zip(self.point.base.solutes, self.runs.reference.bed.limits, strict=True):
@@ -136,6 +166,14 @@ class UnitCycle(ElasticCycle):
             self.discretise_again(bed, meshes, saved["bias"], saved["governing"])
         self._add_stopping_event()
         return self.unit.layout.note(text)
+
+    def _replace(self, block: Any) -> Any:
+        self.block.uninitialized = 0
+        return super()._replace(block)
+
+    def _note_no_column(self) -> None:
+        self.block.uninitialized = 1
+        self.unit.layout.note("")
 
     def _note(self) -> None:
         assert self.layout is not None

@@ -14,8 +14,9 @@ from sorbed.flowsheets.column import LEAST_FEED, LEAST_FLOW, renew_cycle
 from sorbed.flowsheets.cycle import UnitCycle, never_rough
 from sorbed.flowsheets.errors import DutyError, StartError
 from sorbed.flowsheets.inlet import disagreements, mass_flow, volume_flow
-from sorbed.flowsheets.scaler import AdsorberScaler
+from sorbed.flowsheets.scaler import AdsorberScaler, scale_column_by_value
 from sorbed.models.design import plain
+from sorbed.models.train import Train
 from sorbed.solvers.ipopt import NAME, ROUTES, get_solver
 from sorbed.solvers.optimisation.verified_solve import NEAR_START, ROUGH, NoOptimumError, initialise, optimise
 from sorbed.solvers.simulation.stopping_events import service
@@ -43,9 +44,12 @@ class AdsorberInitializer(ModularInitializerBase):
 
     def get_current_state(self, model: Any) -> Any:
         # What is stored is put back by name, which must not reach from an old column into the new one.
-        state = super().get_current_state(model)
-        _forget(state, "cycle")
-        return state
+        cycle = model.column.cycle
+        model.column.del_component(cycle)
+        try:
+            return super().get_current_state(model)
+        finally:
+            model.column.cycle = cycle
 
     def precheck(self, model: Any) -> None:
         """Any choice of fixed sizes will do."""
@@ -58,6 +62,7 @@ class AdsorberInitializer(ModularInitializerBase):
         solver = get_solver(route_of(self.config.solver), **self.config.solver_options.value())
         inlet = self._read_inlet(model)
         cycle = renew_cycle(model, model.service_cycle.point.base, model.service_cycle.point.numbers)
+        cycle.earlier = model.column.cycle if isinstance(model.column.cycle, Train) else None
         cycle.clear()
         try:
             with never_rough([cycle]):
@@ -73,6 +78,8 @@ class AdsorberInitializer(ModularInitializerBase):
                 "pressure. Raise that pressure, or widen the bed."
             )
         results = self._solve_streams(model, solver)
+        if model.scaled_by_value:
+            scale_column_by_value(model)
         for warning in disagreements(inlet, model.config.case):
             self.get_logger(model).warning(warning)
         return results
@@ -206,11 +213,3 @@ def _set_aside(components: list[Any]) -> Iterator[None]:
     finally:
         for each in active:
             each.activate()
-
-
-def _forget(state: dict[str, Any], name: str) -> None:
-    """Drop the blocks of that name from one of IDAES's stored states."""
-    state.pop(name, None)
-    for each in state.values():
-        if isinstance(each, dict):
-            _forget(each, name)

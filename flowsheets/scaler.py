@@ -1,9 +1,11 @@
-"""Scaling factors for the adsorber. Its column is dimensionless, and needs none."""
+"""Scaling factors for the adsorber. Its column is dimensionless, and solves without any."""
 
 from typing import Any
 
 import pyomo.environ as pyo
 from idaes.core.scaling import CustomScalerBase
+
+ZERO, SMALL = 1e-13, 0.1  # WaterTAP accepts scaled values under 1e-10, and from 1e-3 to 1e4
 
 
 class AdsorberScaler(CustomScalerBase):
@@ -39,6 +41,17 @@ class AdsorberScaler(CustomScalerBase):
 
     def _by_value(self, variable: Any, like: Any, overwrite: bool) -> None:
         self.set_variable_scaling_factor(variable, 1 / abs(pyo.value(like, exception=False) or 1.0), overwrite)
+
+
+def scale_column_by_value(unit: Any) -> None:
+    """Bring each variable of the solved column to a size that IDAES's older diagnostics accept."""
+    for block in unit.column.block_data_objects():
+        if block.component("scaling_factor") is None:
+            block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+        for variable in block.component_data_objects(pyo.Var, descend_into=False):
+            size = abs(variable.value or 0.0)
+            if size > ZERO and not SMALL < size < 1 / SMALL:
+                block.scaling_factor[variable] = (SMALL if size < 1 else 1 / SMALL) / size
 
 
 def _own(model: Any, kind: Any, blocks: list[Any]) -> list[Any]:

@@ -117,12 +117,12 @@ class Groups(ScalarBlock):
         """Of a solute that is alone on fresh adsorbent, at the feed in `numbers` or else at the case's own."""
         actual, i, (_, height, velocity) = self.equilibrium, list(self.of).index(solute), self._run
         c = actual.feed[i] if at_present_feed else self.scales[i].feed
-        solid = actual.density * actual.isotherms[i].loading(c) / c
+        solid = self.group(actual.density * actual.isotherms[i].loading(c) / c)
         partition = actual.porosity + solid
         storage = Storage(actual.porosity / partition, solid / partition, partition, lambda: solid)
         given = Coefficients(self.case, self.numbers, solute, velocity, storage)
-        times = self.particle.time_scales(self.particle.rates(given))
-        crossing = height / velocity * (actual.voidage + (1 - actual.voidage) * partition)
+        times = self.particle.time_scales({key: self.group(x) for key, x in self.particle.rates(given).items()})
+        crossing = self.group(height / velocity * (actual.voidage + (1 - actual.voidage) * partition))
         dispersion = 0.0 if given.dispersion is None else actual.voidage * given.dispersion / (velocity * height)
         return TransferUnit((times.film + times.solid) / crossing + dispersion, times.diffusion / crossing, partition)
 

@@ -42,7 +42,7 @@ class ParticleBlock(ScalarBlock):
         def initial_amount(b: Any, j: str, z: float, r: float) -> Any:
             return b.amount[j, 0, z, r] == b.groups.of[j].initial_amount
 
-        indices = {"mean_accumulation": (solutes, *sites)}
+        indices: dict[str, Index] = {"mean_accumulation": (solutes, *sites)}
         indices |= {name: (solutes, *sites, *[grid.r] * by_shell) for name, by_shell in self._declared().items()}
         indices |= {"mixture": (extra, *sites, grid.r)} if extra else {}
         if 0 in grid.r:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -46,9 +47,12 @@ class Mesh:
     @property
     def points(self) -> int:
         """Collocation points in time, bed and particle together."""
-        return (
-            (len(self.times) - 1) * (self.edges.shape[1] - 1) * self.order.time * self.order.bed * self.order.particle
-        )
+        return prod(self.shape)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of points in time, along the bed and in the particle."""
+        return (len(self.times) - 1) * self.order.time, (self.edges.shape[1] - 1) * self.order.bed, self.order.particle
 
     def metrics(self) -> tuple[Array, Array, Array]:
         """A grid's pace [time element], and its width and drift [time element, element, stage, point]."""
@@ -78,11 +82,9 @@ class Mesh:
     def grid(self) -> Grid:
         """The Pyomo domain of this mesh, in whose `t` and `z` the whole numbers are the edges of elements."""
         radial = ContinuousSet if self.order.particle > 1 else pyo.Set
-        grid = Grid(
-            ContinuousSet(initialize=range(len(self.times))),
-            ContinuousSet(initialize=range(self.edges.shape[1])),
-            radial(initialize=in_particle(self.order.particle).nodes.tolist()),
-        )
+        # Saved flowsheets name their variables by these very labels: 0, 1.0, 2.0 and so on.
+        t, z = (ContinuousSet(initialize=[0, *map(float, range(1, count))]) for count in self.edges.shape)
+        grid = Grid(t, z, radial(initialize=in_particle(self.order.particle).nodes.tolist()))
         self.place(grid, list(grid.t), list(grid.z))
         hold(grid, times=pyo.Set(initialize=list(grid.pace)), points=pyo.Set(initialize=[z for z in grid.z if z % 1]))
         grid.sites = grid.times * grid.points

@@ -16,16 +16,18 @@ from sorbed.solvers.elastic.definitions import Definitions, LogarithmicGroups
 from sorbed.solvers.elastic.fronts import Front, Fronts, heed, simulated_fronts
 from sorbed.solvers.elastic.line_search import lighten, limit_steps
 from sorbed.solvers.elastic.mesh import stretch
-from sorbed.solvers.optimisation.coarse_mesh import Margin
-from sorbed.solvers.optimisation.collocated_bed import collocated, train_on
+from sorbed.solvers.optimisation.coarse_mesh import Margin, reshaped
+from sorbed.solvers.optimisation.collocated_bed import collocated, mesh_of, train_on
 from sorbed.solvers.optimisation.cycle import ServiceCycle
 from sorbed.solvers.optimisation.mesh_choice import choose_mesh
 from sorbed.solvers.simulation.bed import Bed
 from sorbed.solvers.simulation.run import Run
+from sorbed.solvers.verification.checks import GRID_TOLERANCE
 
 SHORTEST = 9.0  # times less contact than the present bed's, for which the particle has points enough
 FINER = 2  # trial meshes passed over
 OUTLET_TOLERANCE = 0.04  # on the area between a mesh's outlet and the simulation's, over the area under that
+SMALLER, LARGER = 0.7, 3.0  # than the mesh chosen, that another's shape may be: in any direction, and in all
 
 
 class ElasticCycle(ServiceCycle):
@@ -58,11 +60,23 @@ class ElasticCycle(ServiceCycle):
             return choose_mesh(reference, allowed, self.point.end(reference), timed=timed, margin=margin)
         return super()._choose_mesh(reference, allowed, timed=timed)
 
+    def _shaped_like(self, mesh: Mesh, reference: Run, chosen: Run, bias: float) -> tuple[Run, float]:
+        """In place of the mesh chosen, one with the shape of another, if that is about as large and as good."""
+        ratios = np.divide(mesh.shape, mesh_of(chosen.vessels[0]).shape)
+        if ratios.min() < SMALLER or ratios.prod() > LARGER or (ratios == 1).all():
+            return chosen, bias
+        if (run := reshaped(reference, chosen, mesh)) is None:
+            return chosen, bias
+        rise = self.fronts[self.leading].rise
+        early = rise * abs(np.log(max(run.shares(np.ones(1)).max(), 1e-300)))
+        as_good = _outlet_error(reference, rise, run) < 2 * max(1, _outlet_error(reference, rise, chosen))
+        return (run, 1.0) if as_good and early < GRID_TOLERANCE else (chosen, bias)
+
     def _equations(self, meshes: list[Mesh], case: Case) -> Train:
         if not self.fronts:
             return super()._equations(meshes, case)
         names = Definitions()
-        train = train_on(meshes, self.point.groups(case, LogarithmicGroups, names.following))
+        train = train_on(meshes, self.point.groups(case, LogarithmicGroups, names.positive))
         train.elastic = names
         train.fronts = Fronts(train.groups, self.fronts, self.leading, names)
         stretch(train, meshes, train.fronts, names)

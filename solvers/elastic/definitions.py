@@ -7,11 +7,10 @@ import pyomo.environ as pyo
 from pyomo.core.base.block import ScalarBlock
 from pyomo.core.expr.numvalue import is_fixed
 
-from sorbed.models.design import plain
 from sorbed.models.functions import Value, is_symbolic
 from sorbed.models.groups import Groups
 
-_LOGARITHMS = (-60, 60)  # never reached: they show IDAES's diagnostics that no exponential is zero
+_LOGARITHMS = (-30, 30)  # never reached: they show IDAES's diagnostics that no exponential is zero
 
 
 def has_logarithm(quantity: Value, logarithm: Value, typical: float) -> Any:
@@ -34,34 +33,26 @@ class Definitions(ScalarBlock):
         variable.set_value(number)
         return variable
 
-    def named(self, expression: Value, bounds: Any = (None, None)) -> Any:
-        variable = self.free(pyo.value(expression), bounds)
+    def named(self, expression: Value) -> Any:
+        variable = self.free(pyo.value(expression))
         self.equation.add(variable == expression)
         return variable
 
     def positive(self, expression: Value) -> Value:
-        """For one that cannot reach zero. A product of inputs is then linear, however far they have jumped."""
-        return pyo.exp(self.named(pyo.log(expression), _LOGARITHMS))
-
-    def following(self, variable: Any) -> Value:
-        """For a positive variable of the user's, whose iterates the column had better not see."""
-        first, logarithm = pyo.value(variable), self.free(0.0, _LOGARITHMS)
-        self.equation.add(has_logarithm(plain(variable), logarithm + log(first), first))
+        """For one that moves by factors. It stays positive even at an iterate where the expression is not."""
+        if not is_symbolic(expression):
+            return expression
+        first, logarithm = pyo.value(expression), self.free(0.0, _LOGARITHMS)
+        self.equation.add(has_logarithm(expression, logarithm + log(first), first))
         return first * pyo.exp(logarithm)
-
-    def length(self, start: Value, end: Value) -> Value:
-        """It stays positive even at an iterate where the two have crossed."""
-        logarithm = self.free(log(pyo.value(end - start)), _LOGARITHMS)
-        self.equation.add((end - start) * pyo.exp(-logarithm) == 1)
-        return pyo.exp(logarithm)
 
 
 class LogarithmicGroups(Groups):
     """Groups that move by factors, so that the beds on the way from one duty to another are all sensible ones."""
 
     def group(self, expression: Value) -> Value:
-        if not is_symbolic(expression) or is_fixed(expression) or (first := pyo.value(expression)) <= 0:
+        if not is_symbolic(expression) or is_fixed(expression) or pyo.value(expression) <= 0:
             return super().group(expression)
         if self.component("logarithms") is None:
             self.logarithms = Definitions()
-        return first * self.logarithms.positive(expression / first)
+        return self.logarithms.positive(expression)

@@ -47,8 +47,8 @@ def _in_time(times: Array, rise: Value, names: Definitions) -> Elements:
     first, end = pyo.value(rise), pyo.log(1 + 1 / rise)
     shares = np.log((times + first) / (1 - times + first))[1:-1] / log(1 + 1 / first)
     moved = [(1 + 2 * rise) / (1 + pyo.exp(-share * end)) - rise for share in shares.tolist()]
-    edges = [0.0, *(names.length(0.0, each) for each in moved), 1.0]
-    return Elements(edges, [names.length(a, b) for a, b in pairwise([0.0, *moved, 1.0])])
+    edges = [0.0, *(names.positive(each) for each in moved), 1.0]
+    return Elements(edges, [names.positive(b - a) for a, b in pairwise([0.0, *moved, 1.0])])
 
 
 def _along_bed(edges: Array, fronts: list[tuple[Value, Value]], names: Definitions) -> Elements:
@@ -66,7 +66,9 @@ def _along_bed(edges: Array, fronts: list[tuple[Value, Value]], names: Definitio
         moved.append(place + width * pyo.sinh(own))
         scales = [own if k == nearest else each for k, each in enumerate(seen(moved[-1]))]
         names.equation.add(sum(scales) == (1 - share) * inlet + share * outlet)
-    return Elements([0.0, *map(names.named, moved), 1.0], [names.length(a, b) for a, b in pairwise([0.0, *moved, 1.0])])
+    return Elements(
+        [0.0, *map(names.named, moved), 1.0], [names.positive(b - a) for a, b in pairwise([0.0, *moved, 1.0])]
+    )
 
 
 def _measure(grid: Grid, mesh: Mesh, times: Elements, rows: list[Elements]) -> None:
@@ -77,7 +79,7 @@ def _measure(grid: Grid, mesh: Mesh, times: Elements, rows: list[Elements]) -> N
         travel = [b - a for a, b in zip(before.edges, after.edges, strict=True)]
         for stage in stages:
             pace.append(times.lengths[k])
-            age.append(mesh.age + _between(*times.edges[k : k + 2], stage))
+            age.append(mesh.age + _between(times.edges[k], times.edges[k + 1], stage))
             for lengths, ends in zip(zip(before.lengths, after.lengths, strict=True), pairwise(travel), strict=True):
                 length = _between(*lengths, stage)
                 width += [length] * len(points)

@@ -5,6 +5,7 @@ elements in each, so trial meshes are built from the simulation's own profiles a
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -17,6 +18,7 @@ from sorbed.common.errors import UnverifiedError
 from sorbed.common.progress import checkpoint
 from sorbed.solvers.discretisation.mesh import Mesh, Order
 from sorbed.solvers.discretisation.polynomials import Array
+from sorbed.solvers.meshing.mesh_density import MeshDensity
 from sorbed.solvers.simulation.bed import Bed
 from sorbed.solvers.simulation.fixed_mesh import Unsolved, solve_on
 from sorbed.solvers.simulation.run import Run
@@ -75,6 +77,17 @@ def coarsen(
     return best
 
 
+def reshaped(reference: Run, trial: Run, like: Mesh) -> Run | None:
+    """A trial from `coarsen` again, with as many elements and points as another mesh has."""
+    end, count = trial.bed.duration / reference.bed.duration, len(trial.times)
+    times = np.interp(np.linspace(1, count, len(like.times)), np.arange(1, count + 1), trial.times)
+    densities = _densities(reference, end * times, FIRST_CHANGE / STEP**3)
+    order = replace(like.order, smoothing=trial.order.smoothing)
+    with suppress(Unsolved):
+        return solve_on(reference, trial.bed, _meshes(reference, order, times, densities, like.edges.shape[1] - 1))
+    return None
+
+
 def _trial(reference: Run, bed: Bed, discretise: Callable[[Sequence[float]], list[Mesh]]) -> Run | None:
     """A time element on which Newton's method fails is cut in two, which costs less than a finer mesh everywhere."""
     cuts: list[float] = []
@@ -104,24 +117,34 @@ def _trial_meshes(
     change = FIRST_CHANGE / factor
     stages, time_change = (2, 0.55 * change) if factor < 2 else (3, 0.9 * change)
     times = np.union1d(_times(reference, end, time_change, 0.15 * factor, stops), np.multiply(cuts, end))
-    densities = [
-        [reference.density(vessel, max(time, reference.times[1]), change) for time in times]
-        for vessel in range(len(reference.vessels))
-    ]
-    arrangement, shells = reference.bed.arrangement, reference.bed.meshing.shells
-    for vessel, row in enumerate(densities):
-        if (source := arrangement.inherits(vessel)) is not None:
-            row[0] = densities[source][-1]
+    densities, shells = _densities(reference, times, change), reference.bed.meshing.shells
     count = max(2, ceil(max(each.total_work for row in densities for each in row[1:]) / change - 0.3))
     order = Order(stages, 4, max(shells(0.7 * radial**0.8), least_shells), reference.order.smoothing)
-    meshes = [
-        Mesh(order, times / end, np.array([each.edges(count) for each in row]), arrangement.cycles_served(vessel))
-        for vessel, row in enumerate(densities)
-    ]
+    meshes = _meshes(reference, order, times / end, densities, count)
     if len(reference.bed.feed) > 1 and _points(reference.bed, meshes) > CROWDED * factor**2 * radial:
         lean = replace(order, bed=3, particle=min(order.particle, max(3, shells(0.55 * radial))))
         return [replace(mesh, order=lean) for mesh in meshes]
     return meshes
+
+
+def _densities(reference: Run, times: Array, change: float) -> list[list[MeshDensity]]:
+    """[vessel, time]."""
+    densities = [
+        [reference.density(vessel, max(time, reference.times[1]), change) for time in times]
+        for vessel in range(len(reference.vessels))
+    ]
+    for vessel, row in enumerate(densities):
+        if (source := reference.bed.arrangement.inherits(vessel)) is not None:
+            row[0] = densities[source][-1]
+    return densities
+
+
+def _meshes(reference: Run, order: Order, times: Array, densities: list[list[MeshDensity]], count: int) -> list[Mesh]:
+    served = reference.bed.arrangement.cycles_served
+    return [
+        Mesh(order, times, np.array([each.edges(count) for each in row]), served(vessel))
+        for vessel, row in enumerate(densities)
+    ]
 
 
 def _points(bed: Bed, meshes: list[Mesh]) -> int:

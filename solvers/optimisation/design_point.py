@@ -38,10 +38,12 @@ class DesignPoint:
         require_clean_start(case)
         return Bed(case, self.height.value, self.diameter.value)
 
-    def groups(self, case: Case, kind: type[Groups] = Groups, seen: Callable[[Any], Value] = plain) -> Groups:
-        """In terms of the variables as they are `seen`, and in the units of `case`."""
-        figures = Figures(case, self.numbers, seen(self.height), seen(self.diameter))
-        return kind(case, self.numbers, seen(self.service_time), figures.height, figures.superficial_velocity)
+    def groups(self, case: Case, kind: type[Groups] = Groups, name: Callable[[Value], Value] = lambda x: x) -> Groups:
+        """In terms of the variables, or of what `name` puts in their place, and in the units of `case`."""
+        height, diameter, time = (name(plain(each)) for each in (self.height, self.diameter, self.service_time))
+        return kind(
+            case, self.numbers, time, height, name(Figures(case, self.numbers, height, diameter).superficial_velocity)
+        )
 
     def end(self, run: Run) -> float:
         """The end of the cycle, in the run's time."""

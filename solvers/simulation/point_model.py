@@ -54,7 +54,7 @@ class PointModel:
 
         # These two are taken within an element and at a point that travels with it.
         self.y_dt, self.y_dz, self.metrics = (ca.SX.sym("x", size) for size in (len(slot), len(slot), 4))
-        pace, width, drift, age = self.metrics.elements()
+        pace, width, drift, age = (self.metrics[i] for i in range(4))
         along = self.y_dz * (not stirred)
         known: dict[int, Any] = {id(grid.age[1]): age}
         for changes, values in ((slopes, along / width), (rates, (self.y_dt - drift * along) / pace)):

@@ -1,6 +1,6 @@
 """One bed as a plain Pyomo.DAE model, with nothing discretised."""
 
-from math import inf, pi
+from math import inf
 from numbers import Real
 from typing import Any
 
@@ -17,7 +17,7 @@ from sorbed.models.grid import Grid
 from sorbed.models.groups import Groups
 from sorbed.solvers.simulation.feed_schedule import FeedSchedule
 from sorbed.studies.modelling.initial_guess import guess_positions
-from sorbed.studies.sizing.sizing_model import LARGEST, SMALLEST, rough_volume
+from sorbed.studies.sizing.sizing_model import LARGEST, SMALLEST, rough_size
 
 
 def column_model(case: CaseLike, duration: float) -> pyo.ConcreteModel:
@@ -33,7 +33,7 @@ def column_model(case: CaseLike, duration: float) -> pyo.ConcreteModel:
     m.t, m.z, m.r = (ContinuousSet(bounds=(0, 1)) for _ in range(3))
     for axis in (m.t, m.z, m.r):
         axis.set_changed(True)  # or a scheme that adds no point would leave the equations unwritten
-    height, diameter = _size(case, duration)
+    height, diameter = rough_size(case, duration)
     m.height = pyo.Var(initialize=height, bounds=(SMALLEST, LARGEST), units=pyo.units.m)
     m.diameter = pyo.Var(initialize=diameter, bounds=(SMALLEST, LARGEST), units=pyo.units.m)
     m.duration = pyo.Var(initialize=float(duration), bounds=(0, None), units=pyo.units.s)
@@ -60,12 +60,6 @@ def _one_bed(case: Case) -> Case:
     if len(case.arrangement.vessels) > 1:
         raise InputError("column_model is one bed. Set bed.in_series to 1, or use sorbed.sizing_model.")
     return case
-
-
-def _size(case: Case, duration: float) -> tuple[float, float]:
-    volume, height, diameter = rough_volume(case, duration), case.bed.height, case.bed.diameter
-    diameter = diameter or ((4 / pi * volume / height) ** 0.5 if height else (2 * volume / pi) ** (1 / 3))
-    return height or 4 / pi * volume / diameter**2, diameter
 
 
 def _outlet(m: Any, solute: str, t: float) -> Any:

@@ -142,3 +142,10 @@ def relaxed(m: pyo.ConcreteModel, limits: list[tuple[str, str]]) -> Iterator[Non
 def rough_volume(case: Case, service_time: float) -> float:
     """Of one vessel: half as much again as the mass balance needs."""
     return 1.5 * case.feed.flow * case.arrangement.flow_share * service_time / Equilibrium(case).bed_volumes()
+
+
+def rough_size(case: Case, duration: float) -> tuple[float, float]:
+    """The case's height and diameter. What it leaves out is that of a rough bed, twice as high as wide."""
+    volume, height, diameter = rough_volume(case, duration), case.bed.height, case.bed.diameter
+    diameter = diameter or ((4 / pi * volume / height) ** 0.5 if height else (2 * volume / pi) ** (1 / 3))
+    return height or 4 / pi * volume / diameter**2, diameter
