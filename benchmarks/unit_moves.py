@@ -22,7 +22,7 @@ from sorbed.solvers.simulation.time_stepping import SteppingError
 
 TIME_TOLERANCE, OUTLET_TOLERANCE = 0.01, 0.1
 NEGLIGIBLE = 1e-3  # of its limit: the mean outlet of a solute that is far from breaking through
-SECONDS = 30
+SECONDS = 20
 BED = {"bed.height": "3 m", "bed.diameter": "1.2 m"}
 BUNDLED = [
     ("size_lead_ldf", BED),
@@ -36,7 +36,7 @@ BUNDLED = [
 MIXTURES = [("size_phenol_lead", BED), ("lab_phenol_lead", {})]
 
 
-def beds(seed, kind, in_series):
+def beds(seed, kind, in_series, corners):
     """A bed, and the same with its flow, its height and each feed moved by up to a factor of three, all at once."""
     choices = {"bundled": BUNDLED, "mixtures": MIXTURES, "random": [(draw(2 * seed), {})]}[kind]
     content, changes = choices[seed % len(choices)]
@@ -44,7 +44,7 @@ def beds(seed, kind, in_series):
     if kind == "random" and len(before.solutes) > 1:
         return None
     keys = ["feed.flow", "bed.height", *(f"solutes.{name}.feed" for name in before.solutes)]
-    factors = {key: 3 ** random.uniform(-1, 1) for key in keys}
+    factors = {key: 3 ** (random.choice([-1, 1]) if corners else random.uniform(-1, 1)) for key in keys}
     try:
         return before, before.with_values({key: before.numbers()[key] * x for key, x in factors.items()}), factors
     except sorbed.InputError:  # a feed has fallen under its limit
@@ -81,10 +81,9 @@ def set_duty(unit, case):
     unit.diameter.fix(case.bed.diameter)
 
 
-def move(seed, kind="bundled", in_series=1):
+def move(seed, kind="bundled", in_series=1, corners=False):
     """What a plain solve gives after one seed's move, or None if either bed has no service time."""
-    logging.disable(logging.WARNING)
-    drawn = beds(seed, kind, in_series)
+    drawn = beds(seed, kind, in_series, corners)
     if not drawn or not simulated(drawn[0], 0) or not (right := simulated(drawn[1], 2)):
         return None
     (before, after, factors), (lasts, means, negligible) = drawn, right
@@ -114,10 +113,15 @@ def main():
     parser.add_argument("--first", type=int, default=20_000, help="the first seed")
     parser.add_argument("--moves", type=int, default=70)
     parser.add_argument("--in-series", type=int, default=1)
+    parser.add_argument("--corners", action="store_true", help="move each by the whole factor")
     parser.add_argument("--workers", type=int, default=1)
     options = parser.parse_args()
-    one, seeds, moves = partial(move, kind=options.beds, in_series=options.in_series), count(options.first), []
-    with ProcessPoolExecutor(options.workers) as pool:
+    one, seeds, moves = (
+        partial(move, kind=options.beds, in_series=options.in_series, corners=options.corners),
+        count(options.first),
+        [],
+    )
+    with ProcessPoolExecutor(options.workers, initializer=logging.disable, initargs=[logging.WARNING]) as pool:
         while missing := options.moves - len(moves):
             for found in filter(None, pool.map(one, islice(seeds, missing))):
                 moves.append(found)

@@ -14,7 +14,7 @@ from sorbed.flowsheets.column import LEAST_FEED, LEAST_FLOW, renew_cycle
 from sorbed.flowsheets.cycle import UnitCycle, never_rough
 from sorbed.flowsheets.errors import DutyError, StartError
 from sorbed.flowsheets.inlet import disagreements, mass_flow, volume_flow
-from sorbed.flowsheets.scaler import AdsorberScaler, scale_column_by_value
+from sorbed.flowsheets.scaler import AdsorberScaler, scale_by_value
 from sorbed.models.design import plain
 from sorbed.models.train import Train
 from sorbed.solvers.ipopt import NAME, ROUTES, get_solver
@@ -79,7 +79,7 @@ class AdsorberInitializer(ModularInitializerBase):
             )
         results = self._solve_streams(model, solver)
         if model.scaled_by_value:
-            scale_column_by_value(model)
+            scale_by_value(model)
         for warning in disagreements(inlet, model.config.case):
             self.get_logger(model).warning(warning)
         return results
@@ -122,7 +122,7 @@ class AdsorberInitializer(ModularInitializerBase):
             for each in unit.component_objects((pyo.Constraint, pyo.Objective, pyo.Block), descend_into=False)
             if not any(each is kept for kept in (*own, unit.adsorbed_pressure, volume, unit.properties_adsorbed))
         ]
-        with TemporarySubsystemManager(to_fix=[*held, column.log_flow]), _set_aside(aside):
+        with TemporarySubsystemManager(to_fix=[*held, column.log_flow, *column.log_feed.values()]), _set_aside(aside):
             return solver.solve(unit)
 
 

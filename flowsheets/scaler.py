@@ -34,7 +34,12 @@ class AdsorberScaler(CustomScalerBase):
         volume = model.control_volume
         states = [*volume.properties_in.values(), *volume.properties_out.values(), *model.properties_adsorbed.values()]
         for row in _own(model, pyo.Constraint, [model, volume, *states]):
-            if row.parent_component().local_name in ("inlet_flow", "inlet_concentration", "design_limits"):
+            if row.parent_component().local_name in (
+                "inlet_flow",
+                "inlet_concentration",
+                "mean_outlet",
+                "design_limits",
+            ):
                 self.set_constraint_scaling_factor(row, 1.0, overwrite)
             else:
                 self.scale_constraint_by_nominal_value(row, overwrite=overwrite)
@@ -43,15 +48,16 @@ class AdsorberScaler(CustomScalerBase):
         self.set_variable_scaling_factor(variable, 1 / abs(pyo.value(like, exception=False) or 1.0), overwrite)
 
 
-def scale_column_by_value(unit: Any) -> None:
-    """Bring each variable of the solved column to a size that IDAES's older diagnostics accept."""
-    for block in unit.column.block_data_objects():
+def scale_by_value(unit: Any) -> None:
+    """Bring each variable of the solved column and outlet to a size that IDAES's older diagnostics accept."""
+    for block in (*unit.column.block_data_objects(), *unit.control_volume.properties_out.values()):
         if block.component("scaling_factor") is None:
             block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
         for variable in block.component_data_objects(pyo.Var, descend_into=False):
             size = abs(variable.value or 0.0)
-            if size > ZERO and not SMALL < size < 1 / SMALL:
-                block.scaling_factor[variable] = (SMALL if size < 1 else 1 / SMALL) / size
+            scaled = size * block.scaling_factor.get(variable, 1.0)
+            if scaled > ZERO and not SMALL < scaled < 1 / SMALL:
+                block.scaling_factor[variable] = (SMALL if scaled < 1 else 1 / SMALL) / size
 
 
 def _own(model: Any, kind: Any, blocks: list[Any]) -> list[Any]:

@@ -27,6 +27,7 @@ from sorbed.solvers.verification.checks import GRID_TOLERANCE
 SHORTEST = 9.0  # times less contact than the present bed's, for which the particle has points enough
 FINER = 2  # trial meshes passed over
 OUTLET_TOLERANCE = 0.04  # on the area between a mesh's outlet and the simulation's, over the area under that
+LEAN = 0.85  # a service time may fall a hundredfold, and a step that crosses its bound would jam IPOPT there
 SMALLER, LARGER = 0.7, 3.0  # than the mesh chosen, that another's shape may be: in any direction, and in all
 
 
@@ -76,7 +77,7 @@ class ElasticCycle(ServiceCycle):
         if not self.fronts:
             return super()._equations(meshes, case)
         names = Definitions()
-        train = train_on(meshes, self.point.groups(case, LogarithmicGroups, names.positive))
+        train = train_on(meshes, self.point.groups(case, LogarithmicGroups, partial(names.positive, lean=LEAN)))
         train.elastic = names
         train.fronts = Fronts(train.groups, self.fronts, self.leading, names)
         stretch(train, meshes, train.fronts, names)

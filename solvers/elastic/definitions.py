@@ -13,13 +13,14 @@ from sorbed.models.groups import Groups
 _LOGARITHMS = (-30, 30)  # never reached: they show IDAES's diagnostics that no exponential is zero
 
 
-def has_logarithm(quantity: Value, logarithm: Value, typical: float) -> Any:
+def has_logarithm(quantity: Value, logarithm: Value, typical: float, lean: float = 0.5) -> Any:
     """quantity = exp(logarithm), in a form that Newton's method solves from either side.
 
     It is linear in the quantity, so the column does not feel IPOPT drive that toward a bound or push it from one.
+    Newton's step asks for a negative quantity only if the logarithm is to fall by more than 1 / (1 - `lean`).
     """
-    half = (logarithm - log(typical)) / 2
-    return quantity / typical * pyo.exp(-half) == pyo.exp(half)
+    change = logarithm - log(typical)
+    return quantity / typical * pyo.exp(-lean * change) == pyo.exp((1 - lean) * change)
 
 
 class Definitions(ScalarBlock):
@@ -38,12 +39,12 @@ class Definitions(ScalarBlock):
         self.equation.add(variable == expression)
         return variable
 
-    def positive(self, expression: Value) -> Value:
+    def positive(self, expression: Value, lean: float = 0.5) -> Value:
         """For one that moves by factors. It stays positive even at an iterate where the expression is not."""
         if not is_symbolic(expression):
             return expression
         first, logarithm = pyo.value(expression), self.free(0.0, _LOGARITHMS)
-        self.equation.add(has_logarithm(expression, logarithm + log(first), first))
+        self.equation.add(has_logarithm(expression, logarithm + log(first), first, lean))
         return first * pyo.exp(logarithm)
 
 

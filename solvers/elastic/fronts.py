@@ -64,7 +64,7 @@ class Fronts:
         self._toes = {}
         for j, each in units.items():
             clean = groups.transfer_unit(j, at_present_feed=False)
-            toe = clean.outer + clean.diffusion * _moved(each.partition) ** 0.5
+            toe = clean.outer + clean.diffusion * _moved(each.partition) ** 0.75
             self._toes[j] = self._spread(j, names.positive(toe), 1.0)
         wider, unused = _moved(self._width(governing)), self.vessels - simulated[governing].end
         share = min(abs(unused), MOST_UNUSED)

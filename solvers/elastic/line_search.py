@@ -8,7 +8,7 @@ from sorbed.models.train import Train
 from sorbed.solvers.discretisation.collocation import table
 
 ROW_WEIGHT = 1e-4
-LONGEST_STEP = 0.25  # along the isotherm, where the feed is at about 1: the root mean square over an element
+LONGEST_STEP = 0.5  # along the isotherm, where the feed is at about 1: the root mean square over an element
 WALL = 1e12  # a violation that IPOPT never accepts: it takes at most 1e4 times the one that it starts from
 
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pyomo.environ as pyo
 import pytest
 from idaes.core.util import from_json, to_json
@@ -47,3 +49,11 @@ def test_a_clone_is_independent(solved):
     m.fs.bed.initialize()
     assert sorbed.verify(m)["fs.bed"].to_dict()["bed"]["height_m"] == 3.0
     assert values(solved) == before
+
+
+def test_a_flowsheet_saved_by_the_first_release_opens_whole(flowsheet):
+    m = flowsheet("size_lead_ldf")
+    from_json(m, fname=str(Path(__file__).with_name("stored_flowsheet_v1.json.gz")))
+    bed, stored = m.fs.bed, pytest.approx(42003.507)
+    assert (bed.height.value, bed.service_time.value) == (0.11, stored)
+    assert sorbed.verify(m)["fs.bed"].to_dict()["service_time_s"] == stored
