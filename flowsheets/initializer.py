@@ -51,6 +51,11 @@ class AdsorberInitializer(ModularInitializerBase):
         finally:
             model.column.cycle = cycle
 
+    def restore_model_state(self, model: Any) -> None:
+        super().restore_model_state(model)  # which puts the scaling factors back too
+        if model.scaled_by_value:
+            scale_by_value(model)
+
     def precheck(self, model: Any) -> None:
         """Any choice of fixed sizes will do."""
         if route_of(self.config.solver) not in ROUTES:
@@ -78,8 +83,6 @@ class AdsorberInitializer(ModularInitializerBase):
                 "pressure. Raise that pressure, or widen the bed."
             )
         results = self._solve_streams(model, solver)
-        if model.scaled_by_value:
-            scale_by_value(model)
         for warning in disagreements(inlet, model.config.case):
             self.get_logger(model).warning(warning)
         return results
