@@ -94,6 +94,7 @@ def test_design_limits_wait_to_be_added(solved):
     assert broken == {"design.height_to_diameter", "design.max_pressure_drop"}
 
 
+@pytest.mark.slow
 def test_the_inlet_replaces_the_case_s_flow_and_feed(flowsheet, solve):
     other = {"feed.flow": "7 L/min", "solutes.Pb.feed": [["0 day", "1 mg/L"], ["9 day", "3 mg/L"]]}
     m = flowsheet(overrides=other, flow=130 / DAY, inlet={"Pb": 0.02}, height=5.611, diameter=1.1742)
@@ -105,6 +106,7 @@ def test_the_inlet_replaces_the_case_s_flow_and_feed(flowsheet, solve):
     assert "The steady inlet replaces the history of solutes.Pb.feed." in record["warnings"]
 
 
+@pytest.mark.slow
 def test_the_outlet_is_the_cycle_s_average_even_for_a_sharp_front(flowsheet):
     """In a constant pattern the toe grows as exp(k t (1 - S) / S), so its area is the limit over that rate."""
     m = flowsheet("size_lead_ldf", {"solutes.Pb.axial_dispersion": "0 m^2/s"}, height=3, service_time=90 * DAY)

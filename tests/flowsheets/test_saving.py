@@ -26,6 +26,7 @@ def test_a_fresh_flowsheet_loads_as_the_solved_one(flowsheet, solved, saved):
     assert sorbed.verify(m)["fs.bed"].to_dict()["service_time_s"] == pytest.approx(90 * DAY, rel=0.005)
 
 
+@pytest.mark.slow
 def test_loading_replaces_another_mesh_and_can_take_it_away(flowsheet, solved, saved):
     m = flowsheet(height=1.5, diameter=1.2)
     blank = to_json(m, return_json_string=True)
@@ -42,6 +43,7 @@ def test_a_file_of_another_model_is_refused(flowsheet, saved):
         from_json(flowsheet("size_lead_ldf"), s=saved)
 
 
+@pytest.mark.slow
 def test_a_clone_is_independent(solved):
     before = values(solved)
     m = solved.clone()

@@ -59,7 +59,8 @@ def by_hand(attached=False):
     return m, grid, mesh
 
 
-@pytest.mark.parametrize("name", ["lab_linear_surface", pytest.param("lab_lead_pore", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["lab_linear_surface", "lab_lead_pore"])
+@pytest.mark.slow
 def test_stock_collocation_gives_cadet_s_times(name):
     expected = json.loads((REFERENCE / f"{name}.json").read_text())["solutes"]["Pb"]
     m = stock(column_model(name, 1.05 * expected["time_95_s"]), t=10, z=6, r=5)
@@ -141,6 +142,7 @@ def test_a_set_that_is_left_is_named_and_stops_any_other_solver_too():
         travelling(m)
 
 
+@pytest.mark.slow
 def test_too_few_points_for_a_thin_front_are_warned_of(caplog):
     stock(column_model("lab_linear_surface", HALF), t=3, z=3, r=2)
     assert "far off" not in caplog.text
@@ -162,6 +164,7 @@ def test_a_tank_beside_the_column_collects_cadet_s_outflow(discretise):
     assert degrees_of_freedom(m) == 0
 
 
+@pytest.mark.slow
 def test_a_user_s_field_stays_in_its_place_while_the_elements_travel():
     m = column_model("lab_linear_surface", HALF)
     m.film = pyo.Var(m.z, m.t, initialize=0)
@@ -185,7 +188,8 @@ def test_the_travelling_mesh_sizes_a_bed_with_a_thin_front():
     assert solved(m).height.value == approx(height, rel=2e-4)
 
 
-@pytest.mark.parametrize("discretise", [pytest.param(stock, marks=pytest.mark.slow), travelling])
+@pytest.mark.parametrize("discretise", [stock, travelling])
+@pytest.mark.slow
 def test_a_feed_that_varies_is_followed_and_pins_the_duration(discretise):
     ramp = [["0 s", "0 mg/L"], [f"{HALF} s", "2 mg/L"]]
     m = solved(discretise(column_model(sorbed.load_case("lab_linear_surface", {"solutes.Pb.feed": ramp}), HALF)))
