@@ -28,7 +28,7 @@ from sorbed.solvers.simulation.stopping_events import service
 from sorbed.studies.sizing.sizing_model import rough_size
 
 LAYOUT_FORMAT = 3  # 1 has no smoothing in its meshes' orders, and 1 and 2 have no fronts: their meshes stay rigid
-_RIPPLE = 0.001  # of a solute's limit: about what the column's mesh resolves of its outlet
+_RIPPLE = 0.005  # of a solute's limit: about what a rigid mesh resolves of its outlet, and 5 times an elastic one
 _TIE = 0.004  # two solutes within this share of their limits end a cycle together, each a little under its own
 _NOTHING = 1e-6  # of its limit: about what a simulation resolves
 
@@ -127,7 +127,9 @@ class UnitCycle(ElasticCycle):
         self._note()
         assert self.runs.reference is not None
         for name, limit in zip(self.point.base.solutes, self.runs.reference.bed.limits, strict=True):
-            self.block.ripple[name] = _RIPPLE * min(float(limit), 1.0) * self.fronts[name].rise
+            self.block.ripple[name] = (
+                _RIPPLE * min(float(limit), 1.0) * (self.fronts[name].rise / 5 if self.fronts else 1)
+            )
         self.match_discharge(self.runs.reference)
 
     def match_discharge(self, run: Run) -> None:

@@ -32,7 +32,7 @@ SMALLER, LARGER = 0.7, 3.0  # than the mesh chosen, that another's shape may be:
 
 
 class ElasticCycle(ServiceCycle):
-    """For a steady feed. With no `fronts`, as in a cycle that was saved without them, the mesh is rigid."""
+    """For a steady feed. With no `fronts`, as for a mixture or a cycle saved without them, the mesh is rigid."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -54,6 +54,8 @@ class ElasticCycle(ServiceCycle):
 
     def _choose_mesh(self, reference: Run, allowed: float, *, timed: bool) -> tuple[Run, float]:
         bed = reference.bed
+        if len(bed.feed) > 1:  # competing fronts may change order, and elements that follow them stall IPOPT
+            return super()._choose_mesh(reference, allowed, timed=timed)
         self.fronts, self.leading = simulated_fronts(reference), list(bed.case.solutes)[reference.limiting_solute]
         shells = Bed(bed.case, bed.height / SHORTEST, bed.diameter).meshing.shells(1.0)
         margin = Margin(FINER, shells, partial(_outlet_error, reference, self.fronts[self.leading].rise))
@@ -64,7 +66,7 @@ class ElasticCycle(ServiceCycle):
     def _shaped_like(self, mesh: Mesh, reference: Run, chosen: Run, bias: float) -> tuple[Run, float]:
         """In place of the mesh chosen, one with the shape of another, if that is about as large and as good."""
         ratios = np.divide(mesh.shape, mesh_of(chosen.vessels[0]).shape)
-        if ratios.min() < SMALLER or ratios.prod() > LARGER or (ratios == 1).all():
+        if not self.fronts or ratios.min() < SMALLER or ratios.prod() > LARGER or (ratios == 1).all():
             return chosen, bias
         if (run := reshaped(reference, chosen, mesh)) is None:
             return chosen, bias

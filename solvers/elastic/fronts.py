@@ -18,8 +18,7 @@ MEMORY = 7.0  # rise times before the end, within which a solute may show at the
 class Front(NamedTuple):
     """One solute's, in a simulated cycle. Places count bed heights from the train's inlet, and times count cycles."""
 
-    start: float  # where it has half its feed when the cycle starts, ...
-    end: float  # ... and when it ends
+    end: float  # where it has half its feed when the cycle ends
     rise: float  # the mean outlet over the highest: about how long it shows there
 
 
@@ -31,11 +30,11 @@ def simulated_fronts(run: Run) -> dict[str, Front]:
         reached = np.maximum.accumulate(states[::-1, run.point_model.liquid], axis=0).T
         return [np.interp((1 + low) / 2, c, positions[::-1]) for c, low in zip(reached, bed.baseline, strict=True)]
 
-    starts, ends = (np.sum([middles(k, time) for k in range(len(run.vessels))], axis=0) for time in (0.0, end))
+    ends = np.sum([middles(k, end) for k in range(len(run.vessels))], axis=0)
     highest = run.curve(end)[1].max(axis=0)
     rises = np.where(highest > 0.01 * bed.limits, run.passed(end)[1] / end / np.maximum(highest, 1e-300), 0.0)
     rises = np.clip(rises, 0.005 * np.minimum(bed.scales.front_width, 1), 1)
-    found = np.c_[starts * bed.arrangement.cyclic, ends, rises].tolist()
+    found = np.c_[ends, rises].tolist()
     return {name: Front(*each) for name, each in zip(bed.case.solutes, found, strict=True)}
 
 
@@ -55,11 +54,6 @@ class Fronts:
         self._curvatures = {j: scale.curvature for j, scale in zip(groups.of, groups.scales, strict=True)}
         units = {j: groups.transfer_unit(j) for j in groups.of}
         self._lengths = {j: names.positive(each.outer + each.diffusion) for j, each in units.items()}
-        self._speeds = {
-            j: names.positive(_moved(units[governing].partition / each.partition))
-            for j, each in units.items()
-            if j != governing
-        }
         # A toe runs into clean adsorbent, and does not feel the feed, except that a faster one diffuses less deep.
         self._toes = {}
         for j, each in units.items():
@@ -73,18 +67,13 @@ class Fronts:
         self.rise = {j: names.positive(simulated[j].rise * _moved(x / (1 + x))) for j, x in passing.items()}
 
     def at(self, time: Value) -> list[tuple[Value, Value]]:
-        """The place and width of each front's middle, and of the governing one's toe."""
+        """The place and width of the governing front's toe, and of its middle."""
         j, nose = self.governing, self.vessels - 1 + time
         toe, middle = nose, nose - self._unused
         if self.vessels == 1:  # the front is born at the inlet, and its toe runs ahead as it spreads
             middle = time * (1 - self._unused)
             toe = middle + self._unused * self._width(j, time) / self._width(j)
-        others = [
-            ((front.start + time * (front.end - front.start)) * self._speeds[other], self._width(other))
-            for other, front in self.simulated.items()
-            if other != j
-        ]
-        return [(toe, self.simulated[j].rise * _moved(self._toes[j])), (middle, self._width(j)), *others]
+        return [(toe, self.simulated[j].rise * _moved(self._toes[j])), (middle, self._width(j))]
 
     def _width(self, solute: str, time: Value = 1.0) -> Value:
         return self._spread(solute, self._lengths[solute], time)

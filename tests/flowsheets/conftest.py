@@ -51,7 +51,7 @@ def flowsheet():
 @pytest.fixture(scope="session")
 def solve():
     """A plain solve, as a user's. The time limit only keeps a failure short."""
-    return lambda m: pyo.assert_optimal_termination(sorbed.get_solver().solve(m, timelimit=60))
+    return lambda m: pyo.assert_optimal_termination(sorbed.get_solver().solve(m, timelimit=120))
 
 
 @pytest.fixture(scope="session")

@@ -21,7 +21,7 @@ DAY = 86_400
                 ("size_lead_pore", {"service_time": 60 * DAY, "diameter": 1.2}),
                 ("plant_tce_pore_surface", {"height": 2, "diameter": 3}),
                 ("lab_linear_surface", {"height": 0.3, "diameter": 0.025}),
-                ("lab_phenol_lead", {"height": 0.12, "diameter": 0.04}),
+                ("lab_phenol_lead", {"height": 0.1, "diameter": 0.053}),
             ]
         ),
     ],
