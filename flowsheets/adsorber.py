@@ -164,8 +164,9 @@ class FixedBedAdsorberData(UnitModelBlockData):
 
         @self.Constraint(self.solutes)
         def mean_outlet(_: Any, j: str) -> Any:
-            entering = inlet.get_material_flow_terms(phase, j)
-            return outlet.get_material_flow_terms(phase, j) == column.leaving[j] * entering
+            # As a ratio: however far the product falls, Newton's method then never asks for a negative flow for long.
+            leaving = column.leaving[j] * pyo.exp(column.log_flow + column.log_feed[j])
+            return mass_flow(outlet, j, case) / leaving == 1
 
         # Fixed, not constrained: a package may bound its flows at zero, and IPOPT cannot converge on a bound.
         for name in inlet.component_list - self.solutes:

@@ -125,7 +125,7 @@ class AdsorberInitializer(ModularInitializerBase):
             for each in unit.component_objects((pyo.Constraint, pyo.Objective, pyo.Block), descend_into=False)
             if not any(each is kept for kept in (*own, unit.adsorbed_pressure, volume, unit.properties_adsorbed))
         ]
-        with TemporarySubsystemManager(to_fix=[*held, column.log_flow]), _set_aside(aside):
+        with TemporarySubsystemManager(to_fix=[*held, column.log_flow, *column.log_feed.values()]), _set_aside(aside):
             return solver.solve(unit)
 
 

@@ -37,6 +37,7 @@ class AdsorberScaler(CustomScalerBase):
             if row.parent_component().local_name in (
                 "inlet_flow",
                 "inlet_concentration",
+                "mean_outlet",
                 "design_limits",
             ):
                 self.set_constraint_scaling_factor(row, 1.0, overwrite)

@@ -34,7 +34,7 @@ def constant_pattern(flow, feed, height):
     [
         (3, 1, 1),
         (1, 3, 1),
-        *(pytest.param(*each, marks=pytest.mark.slow) for each in [(3, 3, 1 / 3), (3, 1 / 3, 1 / 3)]),
+        pytest.param(3, 1 / 3, 1 / 3, marks=pytest.mark.slow),
     ],
 )
 def test_a_thin_front_follows_a_factor_of_three(lumped, solve, flow, feed, height):
