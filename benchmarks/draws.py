@@ -41,9 +41,9 @@ def draw(seed: int, *, sized: bool = True, varying: bool = False, mixed: bool = 
         solutes[name] = {
             "feed": f"{feed!r} kg/m^3",
             "limit": f"{feed * between(0.0005, 0.5)!r} kg/m^3",
-            "isotherm": _isotherm(isotherm, feed, loading, between(0.01, 1000), between(0.8, 5)),
+            "isotherm": isotherm_through(isotherm, feed, loading, between(0.01, 1000), between(0.8, 5)),
             "axial_dispersion": f"{velocity * height / VOIDAGE / peclet!r} m^2/s",
-            **_rates(particle, overall, biot, radius, partition, random.uniform(0.1, 0.9)),
+            **rates_for(particle, overall, biot, radius, partition, random.uniform(0.1, 0.9)),
         }
         solutes[name] |= {"molar_mass": f"{between(80, 200)!r} g/mol"} if mixed and count > 1 else {}
         crossings.append(height / velocity * (1 - VOIDAGE) * partition)
@@ -65,13 +65,13 @@ def draw(seed: int, *, sized: bool = True, varying: bool = False, mixed: bool = 
         case["bed"] |= {"height": f"{height!r} m", "diameter": f"{diameter!r} m"}
     if varying:
         feed, limit = (float(solutes["A"][key].split()[0]) for key in ("feed", "limit"))
-        shape, points = _history(random, 0.3 * limit / feed)
+        shape, points = smooth_history(random, 0.3 * limit / feed)
         history = [[f"{time * lasts!r} s", f"{share * feed!r} kg/m^3"] for time, share in points]
         case |= {"title": f"{shape}, {case['title']}", "solutes": {"A": solutes["A"] | {"feed": history}}}
     return case
 
 
-def _history(random: Random, background: float) -> tuple[str, list[tuple[float, float]]]:
+def smooth_history(random: Random, background: float) -> tuple[str, list[tuple[float, float]]]:
     """A name, and shares of the highest feed at shares of the run."""
     when = random.uniform(0.1, 0.6)
     shapes = {
@@ -85,7 +85,7 @@ def _history(random: Random, background: float) -> tuple[str, list[tuple[float, 
     return random.choice(list(shapes.items()))
 
 
-def _isotherm(model: str, feed: float, loading: float, steepness: float, n: float) -> dict[str, Any]:
+def isotherm_through(model: str, feed: float, loading: float, steepness: float, n: float) -> dict[str, Any]:
     """An isotherm through (feed, loading). `steepness` is b × feed."""
     if model == "linear":
         return {"model": model, "k": f"{loading / feed!r} m^3/kg"}
@@ -103,14 +103,18 @@ def _isotherm(model: str, feed: float, loading: float, steepness: float, n: floa
             "beta": power,
         }
     if model == "dual-langmuir":
-        sites = [_isotherm("langmuir", feed, loading / 2, each, n) for each in (steepness, steepness / 10**power / 3)]
+        sites = [
+            isotherm_through("langmuir", feed, loading / 2, each, n) for each in (steepness, steepness / 10**power / 3)
+        ]
         return {"model": model} | {f"{key}_{k}": each[key] for k, each in enumerate(sites, 1) for key in ("q_max", "b")}
     bid = steepness ** (1 / n if model == "sips" else 1)
     found = {"model": model, "q_max": f"{loading * (1 + bid) / bid!r} kg/kg", "b": b}
     return found | ({"n": n} if model == "sips" else {})
 
 
-def _rates(particle: str, overall: float, biot: float, radius: float, partition: float, split: float) -> dict[str, str]:
+def rates_for(
+    particle: str, overall: float, biot: float, radius: float, partition: float, split: float
+) -> dict[str, str]:
     if particle == "ldf":
         return {"ldf_coefficient": f"{overall / partition!r} 1/s"}
     film = overall * radius / 3 * (1 if particle == "film" else 1 + biot / 5)

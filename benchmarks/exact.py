@@ -26,6 +26,7 @@ RATES = {
     "pore-surface": ("film_coefficient", "pore_diffusivity", "surface_diffusivity"),
 }
 DAMPING, TERMS, AVERAGED = 23.0, 3000, 30  # aliasing is e^-DAMPING; TERMS resolves a front 0.1 % as wide as it is late
+FOURIER_DAMPING = 16.0  # less, as `curve` multiplies its own errors by up to e^(this / 2)
 DEVELOPED = 20  # a Langmuir front nears its pattern about as exp(-N (1 - √S)²), for N transfer units
 
 
@@ -117,6 +118,17 @@ class LinearColumn:
         bends = np.diff(np.diff(feed) / np.diff(knots), prepend=0, append=0)
         ramps = [invert(lambda s: self._transfer(s) / s**2, time - knot - self.delay) for knot in knots]
         return float(initial + (feed[0] - initial) * self.step(time) + bends @ ramps)
+
+    def curve(self, history: Any, horizon: float, points: int = 2**17) -> tuple[Any, Any]:
+        """`response` of a clean bed at even times, by one damped Fourier transform. It suits a long history."""
+        step = 2 * horizon / points
+        times = step * np.arange(points)
+        damping = np.exp(-FOURIER_DAMPING * times / (2 * horizon))
+        feed = np.interp(times, *np.array(history, dtype=float).T) * damping
+        feed[0] /= 2  # the mean of the two sides of its step
+        s = FOURIER_DAMPING / (2 * horizon) + 2j * pi * np.fft.rfftfreq(points, step)
+        outlet = np.fft.irfft(np.fft.rfft(feed) * self._transfer(s)) / damping
+        return times[: points // 2] + self.delay, outlet[: points // 2]
 
     def arrival(self, level: float) -> float:
         """When `step` reaches the level. Markov's inequality gives the bracket."""
