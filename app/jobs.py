@@ -68,7 +68,7 @@ def sizing_model(case: CaseLike) -> ConcreteModel:
     case = loaded(case)
     from sorbed.studies.sizing.size import sizing_model as study
 
-    return study(case)
+    return study(case, units=True)
 
 
 def solve(model: ConcreteModel, *, solver: str = "auto", time_limit: float | None = None) -> Result:

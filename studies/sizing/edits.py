@@ -23,7 +23,7 @@ def check_edits(model: pyo.ConcreteModel) -> None:
     for row in users_constraints(model) + objectives:
         require_continuous(identify_variables(row.expr, include_fixed=False))
         _require_lasting_variables(row, columns)
-        if row is not model.objective or row.expr is not model.annual_cost:
+        if row is not model.objective or (row.expr is not model.annual_cost and row.expr is not model.volume):
             _require_converted_units(row)
 
 

@@ -16,7 +16,7 @@ def scenario_model(case: Case, scenarios: list[Case], solver: Any) -> pyo.Concre
     m.scenario = pyo.Block(range(len(scenarios)))
     for block, scenario in zip(m.scenario.values(), scenarios, strict=True):
         require_clean_start(scenario)
-        block.service_time = pyo.Var(initialize=m.service_time.value, bounds=(0, None), units=pyo.units.s)
+        block.service_time = pyo.Var(initialize=m.service_time.value, bounds=(0, None))
         add_cycle(m, block, scenario, scenario.numbers())
     m.sizing.own_rows = {each.local_name for each in m.component_objects(descend_into=False)}
     start(m, solver)

@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from sorbed.common.errors import InputError, UnverifiedError
+from sorbed.common.garbage import seldom_collecting
 from sorbed.data.case.case import Case
 from sorbed.models.equilibrium import require_clean_start
 from sorbed.solvers.optimisation.cycle import ServiceCycle
@@ -24,6 +25,7 @@ from sorbed.studies.sizing.savings import ACTIVE, limit_entries
 from sorbed.studies.sizing.sizing_model import LARGEST, SERVICE_TIME, SMALLEST, add_cycle, declare, start
 
 
+@seldom_collecting()
 def size(case: Case, *, solver: str = "auto") -> Record:
     began = time.perf_counter()
     try:
@@ -34,9 +36,10 @@ def size(case: Case, *, solver: str = "auto") -> Record:
     return record
 
 
-def sizing_model(case: Case, *, solver: str = "auto") -> pyo.ConcreteModel:
+@seldom_collecting()
+def sizing_model(case: Case, *, solver: str = "auto", units: bool = False) -> pyo.ConcreteModel:
     """The NLP, collocated and initialised."""
-    model = declare(case)
+    model = declare(case, units=units)
     require_clean_start(case)
     add_cycle(model, model, case, model.sizing.numbers)
     start(model, model.sizing.solver(solver))
@@ -44,6 +47,7 @@ def sizing_model(case: Case, *, solver: str = "auto") -> pyo.ConcreteModel:
     return model
 
 
+@seldom_collecting()
 def solve(model: pyo.ConcreteModel, *, solver: str = "auto") -> Record:
     """Solve and verify a model from `sizing_model`. It may be edited, and solved again."""
     began = time.perf_counter()
@@ -105,7 +109,8 @@ def design_record(model: pyo.ConcreteModel, cycle: ServiceCycle, verified: Verif
         "active_limits": list(dict.fromkeys(shaping)),
         "limits": limits,
     }
-    record["inputs"] = [row for row in record["inputs"] if row["key"] not in ignored_keys(fine.bed.case)]
+    ignored = ignored_keys(fine.bed.case)
+    record["inputs"] = [row for row in record["inputs"] if row["key"] not in ignored]
     record["warnings"] += doubts + ignored_warning(fine.bed.case)
     record["warnings"] += _set_by_a_roll_up(fine.bed, {each["key"] for each in limits if each["active"]})
     if fine.cycles and lasts > 1.02 * model.service_time.value:

@@ -47,25 +47,31 @@ class Sizing:
         return self.__dict__ | {"solvers": {}}
 
 
-def declare(case: Case, kind: type[Figures] = Figures, diameter: float | None = None) -> pyo.ConcreteModel:
-    """Everything but the column, whose cycles the caller adds to `model.sizing.cycles`. A `diameter` is fixed."""
+def declare(
+    case: Case, kind: type[Figures] = Figures, diameter: float | None = None, *, units: bool = False
+) -> pyo.ConcreteModel:
+    """Everything but the column, whose cycles the caller adds to `model.sizing.cycles`. A `diameter` is fixed.
+
+    All is in SI. `units` says so in Pyomo's terms, for a model that a user edits. Those take 0.3 s to load.
+    """
     case.require_duty()
     assert case.design is not None
     low = case.design.service_time[0]
+    metre, second = (pyo.units.m, pyo.units.s) if units else (None, None)
     m = pyo.ConcreteModel(name="sizing")
     given = {key: number for key, number in case.numbers().items() if key not in ("bed.height", "bed.diameter")}
     m.inputs = pyo.Var(list(given), initialize=given, doc="the case's numbers in SI units, fixed")
     m.inputs.fix()
     width = diameter or (2 * rough_volume(case, low) / pi) ** (1 / 3)  # of a bed twice as high as wide
-    m.height = pyo.Var(initialize=2 * width, bounds=(SMALLEST, LARGEST), units=pyo.units.m)
-    m.diameter = pyo.Var(initialize=width, bounds=(SMALLEST, LARGEST), units=pyo.units.m)
+    m.height = pyo.Var(initialize=2 * width, bounds=(SMALLEST, LARGEST), units=metre)
+    m.diameter = pyo.Var(initialize=width, bounds=(SMALLEST, LARGEST), units=metre)
     m.diameter.fixed = diameter is not None
-    m.service_time = pyo.Var(initialize=low, bounds=(0, None), units=pyo.units.s, doc="how long the bed lasts")
-    m.change_interval = pyo.Var(initialize=low, bounds=(0, None), units=pyo.units.s)
+    m.service_time = pyo.Var(initialize=low, bounds=(0, None), units=second, doc="how long the bed lasts")
+    m.change_interval = pyo.Var(initialize=low, bounds=(0, None), units=second)
     numbers, interval = dict(m.inputs.items()), plain(m.change_interval)
     figures = kind(case, numbers, plain(m.height), plain(m.diameter))
-    m.volume = pyo.Expression(expr=figures.volume * pyo.units.m**3)
-    m.pressure_drop = pyo.Expression(expr=figures.pressure_drop * pyo.units.Pa)
+    m.volume = pyo.Expression(expr=figures.volume * (pyo.units.m**3 if units else 1))
+    m.pressure_drop = pyo.Expression(expr=figures.pressure_drop * (pyo.units.Pa if units else 1))
     m.annual_cost = pyo.Expression(expr=figures.costs(interval).total, doc="USD a year")
     m.objective = pyo.Objective(expr=m.annual_cost if diameter or case.design.objective == "cost" else m.volume)
 

@@ -50,7 +50,7 @@ def test_size_in_an_ascii_pipe_is_quiet_readable_and_loads_no_plotting():
     run, modules, _ = observe("size", "lead_90_days", PYTHONIOENCODING="ascii")
     assert "USD/m3" in run.stdout.decode("ascii")
     assert len(run.stderr.splitlines()) == 1  # our own report
-    assert not modules & HEAVY
+    assert not modules & (HEAVY | {"pint"})  # Pyomo's units take as long to load as the bed to size
 
 
 @pytest.mark.slow
