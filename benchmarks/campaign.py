@@ -9,9 +9,12 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from harness import warm_up
+from compare import compare_each
+from harness import PEER_HELP, warm_up
 from isolated import each_alone
 from outcomes import FAMILIES, solve
+from peers import METHODS
+from summary import summarise
 
 import sorbed
 
@@ -43,6 +46,11 @@ def solve_all(draws, rows, options):
         keep(row if "exit" in row else row | crash, rows, options.log)
 
 
+def is_due(row, again):
+    tried = row.get("peer")
+    return row["exit"] == 0 and (not tried or again == "all" or (again == "unsettled" and not tried["method"]))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--family", choices=FAMILIES, default="wide")
@@ -52,11 +60,21 @@ def main():
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--time-limit", type=float, help=f"in seconds, in place of {SLOWEST} times the headline case")
     parser.add_argument("--log", type=Path, help="a file with a line of JSON for each outcome")
+    parser.add_argument("--summary", action="store_true", help="solve nothing new, and take every draw in the log")
+    parser.add_argument("--peer", help=f"compare the verified rows, in {PEER_HELP}")
+    parser.add_argument("--peer-seconds", type=float, default=2.5, help="of the processor, for a method on one row")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
+    parser.add_argument("--again", choices=["unsettled", "all"], help="compare rows that were tried before")
     options = parser.parse_args()
     draws = [(options.family, seed) for seed in options.seeds or range(options.first, options.first + options.cases)]
     rows = read(options.log)
+    draws = list(rows) if options.summary and not options.seeds else draws
     if unsolved := [each for each in draws if each not in rows]:
         solve_all(unsolved, rows, options)
+    if options.peer:
+        for row in compare_each([rows[each] for each in draws if is_due(rows[each], options.again)], options):
+            keep(row, rows, options.log)
+    summarise([rows[each] for each in sorted(draws)])
 
 
 if __name__ == "__main__":

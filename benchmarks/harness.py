@@ -10,7 +10,7 @@ for _variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_variable] = "1"  # before NumPy is imported
 
 PEER = Path(__file__).parent / "peer"
-PEER_HELP = "a Python 3.12 with cadet-core, cadet-python, packaging, pint and scipy"
+PEER_HELP = "a Python 3.12 with cadet-core, cadet-python, numba, packaging, pint, psdm and scipy"
 
 
 def run_peer(python, script, case_text, *arguments, timeout=None):

@@ -45,12 +45,13 @@ def _cost(start):
 
 
 def _figures(found):
-    curve = found["curve"]
+    curve, limits = found["curve"], found.get("design", {}).get("limits", ())
     return {
         "bed": {"bed.height": found["bed"]["height_m"], "bed.diameter": found["bed"]["diameter_m"]},
         "lasts": found["service_time_s"],
         "limiting": found["limiting_solute"],
         "asked": found.get("design", {}).get("service_time_s"),
+        "binds": any(each["active"] and each["key"] == "design.service_time" for each in limits),
         "changes": [each["interval_s"] for each in found.get("changes") or ()],
         "estimated": {each["key"]: each["value"] for each in found["inputs"] if "correlation" in each["source"]},
         "doubts": [warning for warning in found["warnings"] if "verified" in warning or "too near" in warning],
