@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_matrix, csr_matrix
+from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra, maximum_flow
 from scipy.sparse.linalg import splu
 
-from sorbed.solvers.ipopt.problem import Indices, Unsuitable, Vector
+from sorbed.solvers.ipopt.problem import Unsuitable
+from sorbed.solvers.ipopt.rows import Indices, Pattern, Vector
 
 LEAST_BLOCK = 400  # smaller blocks are merged, because each costs a call
 SUPERNODAL = 8000  # from this size, as of a whole repeating cycle, a block fills in enough to gain by supernodes
@@ -23,14 +24,12 @@ class Gather:
     """A sparse matrix whose entries are sums of chosen entries of a longer vector."""
 
     def __init__(self, rows: Indices, columns: Indices, sources: Indices, shape: tuple[int, int]) -> None:
-        places, self._targets = np.unique(columns * shape[0] + rows, return_inverse=True)
-        starts = np.searchsorted(places, np.arange(shape[1] + 1) * shape[0])
-        self._sources = sources
-        self.matrix = csc_matrix((np.zeros(len(places)), places % shape[0], starts), shape=shape)
+        self._pattern, self._sources = Pattern(rows, columns, shape), sources
+        self.matrix = self._pattern.matrix(np.zeros(len(self._pattern.rows)))
 
     def fill(self, values: Vector) -> bool:
         """Take new values, and say whether they differ from the last."""
-        before, self.matrix.data = self.matrix.data, np.bincount(self._targets, values[self._sources]).astype(float)
+        before, self.matrix.data = self.matrix.data, self._pattern.sum(values[self._sources])
         return not np.array_equal(before, self.matrix.data)
 
 

@@ -15,7 +15,8 @@ from scipy.linalg.lapack import dsytrf, dsytrs
 from scipy.sparse import csr_matrix
 
 from sorbed.solvers.ipopt.block_triangular import BlockLU, Gather, square_core, triangular_order
-from sorbed.solvers.ipopt.problem import Indices, Unsuitable, Vector
+from sorbed.solvers.ipopt.problem import Unsuitable
+from sorbed.solvers.ipopt.rows import Indices, Vector
 
 WIDEST_BORDER = 1500
 MOST_DRIVERS = 100  # columns of Q that are not empty: each costs a solve with B

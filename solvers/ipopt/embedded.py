@@ -12,8 +12,9 @@ from sorbed.common.errors import InputError
 from sorbed.solvers.ipopt import library, linear_solver_hook
 from sorbed.solvers.ipopt.base import Ipopt, Outcome, suffix
 from sorbed.solvers.ipopt.options import Options, for_mumps
-from sorbed.solvers.ipopt.problem import Problem, Unsuitable, Vector
+from sorbed.solvers.ipopt.problem import Problem, Unsuitable
 from sorbed.solvers.ipopt.program import Program, Reduction
+from sorbed.solvers.ipopt.rows import Vector
 from sorbed.solvers.ipopt.screening import require_continuous
 
 NAME = "sorbed.ipopt"

@@ -6,7 +6,7 @@ import re
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from functools import cache
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import casadi
+import numpy as np
 
 from sorbed.common.errors import InputError
 from sorbed.common.progress import checkpoint
@@ -21,7 +22,8 @@ from sorbed.solvers.ipopt.base import POLL_SECONDS
 from sorbed.solvers.ipopt.guards import holding_ctrl_c
 from sorbed.solvers.ipopt.linear_solver_hook import SolverHook
 from sorbed.solvers.ipopt.options import Options, as_file, require_accepted
-from sorbed.solvers.ipopt.program import Program, flat
+from sorbed.solvers.ipopt.program import Program
+from sorbed.solvers.ipopt.rows import Pattern
 
 DEFAULTS: Options = {"sb": "yes", "honor_original_bounds": "yes"}
 # On a space-time mesh, MUMPS's own choices of matching and ordering fill in several times more than plain METIS.
@@ -38,11 +40,12 @@ class Session:
     def __init__(self, program: Program, options: Options) -> None:
         self.program, self.options, self.abandoned = program, options, False
         self._stop = _Stop()
-        settings: dict[str, Any] = _QUIET | _NO_SENSITIVITIES | program.derivatives | {"iteration_callback": self._stop}
+        self._nlp, self._derivatives = _functions(program)  # casadi does not keep them alive
+        settings = _QUIET | _NO_SENSITIVITIES | self._derivatives | {"iteration_callback": self._stop}
         _check(options)
         settings["ipopt"] = options | {"option_file_name": ""}  # or it reads any ipopt.opt in the working folder
         with redirect_stdout(io.StringIO()):
-            self._solver = casadi.nlpsol("ipopt", "ipopt", program.nlp, settings)
+            self._solver = casadi.nlpsol("ipopt", "ipopt", self._nlp, settings)
 
     def run(self, arguments: dict[str, Any], hook: SolverHook | None = None) -> tuple[dict[str, Any], dict[str, Any]]:
         """IPOPT's answer and statistics.
@@ -62,12 +65,67 @@ class Session:
         return job.result()
 
     def _call(self, arguments: dict[str, Any], hook: SolverHook | None) -> tuple[dict[str, Any], dict[str, Any]]:
-        with _TURN, _one_blas_thread(), hook.installed() if hook else nullcontext():
+        with _TURN, _one_blas_thread(), np.errstate(all="ignore"), hook.installed() if hook else nullcontext():
             answer = self._solver.call({name: casadi.DM(vector) for name, vector in arguments.items()})
-            return {name: flat(answer[name]) for name in ("x", "lam_x", "lam_g")}, self._solver.stats()
+            return {name: answer[name].full().ravel() for name in ("x", "lam_x", "lam_g")}, self._solver.stats()
 
 
 _TURN = threading.Lock()  # MUMPS keeps global state, and an abandoned solve may still be in its last iteration
+
+
+def _functions(program: Program) -> tuple[Any, dict[str, Any]]:
+    """The NLP and its derivatives, as `nlpsol` takes them."""
+
+    def sparsity(pattern: Pattern) -> Any:
+        return casadi.Sparsity(*pattern.shape, pattern.starts.tolist(), pattern.rows.tolist())
+
+    sizes = len(program.columns), len(program.problem.reader.numbers), len(program.rows), 1
+    y, p, rows, one = (casadi.Sparsity.dense(size, 1) for size in sizes)
+    point, f, g = {"x": y, "p": p}, {"f": (one, program.objective)}, {"g": (rows, program.bodies)}
+    jacobian = {"jac_g_x": (sparsity(program.jacobian.pattern), program.slopes)}
+    hessian = {"hess_gamma_x_x": (sparsity(program.hessian.pattern), program.curvatures)}
+    return _Function("nlp", point, f | g), {
+        "grad_f": _Function("grad_f", point, f | {"grad_f_x": (y, program.gradient)}),
+        "jac_g": _Function("jac_g", point, g | jacobian),
+        "hess_lag": _Function("hess_lag", point | {"lam_f": one, "lam_g": rows}, hessian),
+    }
+
+
+class _Function(casadi.Callback):
+    """From the sparsity of each input and output, and for each output a function of arrays that gives its entries."""
+
+    def __init__(self, name: str, inputs: dict[str, Any], outputs: dict[str, tuple[Any, Callable[..., Any]]]) -> None:
+        casadi.Callback.__init__(self)
+        self._inputs, self._outputs = list(inputs.items()), list(outputs.items())
+        self.construct(name, {})
+
+    def get_n_in(self) -> int:
+        return len(self._inputs)
+
+    def get_n_out(self) -> int:
+        return len(self._outputs)
+
+    def get_name_in(self, index: int) -> str:
+        return self._inputs[index][0]
+
+    def get_name_out(self, index: int) -> str:
+        return self._outputs[index][0]
+
+    def get_sparsity_in(self, index: int) -> Any:
+        return self._inputs[index][1]
+
+    def get_sparsity_out(self, index: int) -> Any:
+        return self._outputs[index][1][0]
+
+    def has_eval_buffer(self) -> bool:
+        return True
+
+    def eval_buffer(self, inputs: Any, outputs: Any) -> int:
+        arguments = [np.frombuffer(each or b"") for each in inputs]
+        for (_, (_, function)), wanted in zip(self._outputs, outputs, strict=True):
+            if wanted:
+                np.frombuffer(wanted)[:] = function(*arguments)
+        return 0
 
 
 class _Stop(casadi.Callback):

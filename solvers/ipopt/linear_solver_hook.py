@@ -15,7 +15,8 @@ import casadi
 import numpy as np
 from numpy.ctypeslib import as_array
 
-from sorbed.solvers.ipopt.problem import Vector
+from sorbed.solvers.ipopt.bordered_solver import BorderedSystem
+from sorbed.solvers.ipopt.rows import Vector
 
 OPTIONS = {
     "linear_solver": "ma27",
@@ -77,8 +78,6 @@ class SolverHook:
         with self._reporting(others[-2]) as info:
             info[[_REALS_NEEDED, _INTS_NEEDED]] = 1
             if not np.array_equal(pattern, self._pattern):
-                from sorbed.solvers.ipopt.bordered_solver import BorderedSystem  # SciPy is slow to import
-
                 self._pattern = self._system = None
                 self._system, self._pattern = BorderedSystem(pattern[0], pattern[1], size[0], *self.ranks), pattern
 

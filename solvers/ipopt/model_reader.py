@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as nodes
+from scipy.sparse import csr_matrix
 
 from sorbed.common.progress import checkpoint
 from sorbed.solvers.ipopt.term_forms import Form
@@ -43,12 +44,12 @@ class ModelReader:
 
     def __init__(self, height: int) -> None:
         self.height = height
-        self.entries: list[tuple[Array, Array, Array]] = []  # rows, columns and coefficients
         self.terms: defaultdict[Form, Terms] = defaultdict(Terms)
         self.variables: list[Any] = []
         self.numbers: list[float] = [1.0]  # the parameters, with a placeholder for each that can change
         self.changing: dict[int, Node] = {}
         self.constants = Constants()
+        self._entries = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]  # rows, columns and coefficients
         self._columns: dict[int, int] = {}
 
     def add(self, batch: Sequence[Node], rows: Array, weights: Array) -> None:
@@ -57,11 +58,20 @@ class ModelReader:
             checkpoint()
             self._add_alike(kind, *alike)
 
+    def linear(self) -> Any:
+        """The sparse matrix of the coefficients, with a column for each free variable and then each parameter."""
+        rows, columns, coefficients = map(np.concatenate, zip(*self._entries, strict=True))
+        width = len(self.variables)
+        places = rows, np.where(columns < 0, width + ~columns, columns)
+        matrix = csr_matrix((coefficients, places), shape=(self.height, width + len(self.numbers)))
+        matrix.eliminate_zeros()
+        return matrix
+
     def _add_alike(self, kind: type, batch: Sequence[Node], rows: Array, weights: Array) -> None:
         if kind in native_types:
-            self.entries.append((rows, np.full(len(rows), ONE), weights * np.array(batch, dtype=float)))
+            self._entries.append((rows, np.full(len(rows), ONE), weights * np.array(batch, dtype=float)))
         elif not batch[0].is_expression_type():
-            self.entries.append((rows, np.array(self._columns_of(batch)), weights))
+            self._entries.append((rows, np.array(self._columns_of(batch)), weights))
         elif kind is nodes.NegationExpression:
             self.add([each.args[0] for each in batch], rows, -weights)
         elif kind in (nodes.LinearExpression, nodes.SumExpression):

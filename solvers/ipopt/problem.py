@@ -6,23 +6,18 @@ from itertools import chain
 from operator import is_
 from typing import Any
 
-import casadi
 import numpy as np
-from numpy.typing import NDArray
 from pyomo.common.numeric_types import native_types
 from pyomo.core import Constraint, Reals, value
 from pyomo.core.expr import EqualityExpression
 from pyomo.dae import DerivativeVar
 
 from sorbed.common.errors import InputError
-from sorbed.solvers.ipopt.guards import roomy
+from sorbed.solvers.ipopt.guards import holding_ctrl_c, roomy
 from sorbed.solvers.ipopt.model_reader import ModelReader
-from sorbed.solvers.ipopt.rows import Matrix, Rows, sparse
+from sorbed.solvers.ipopt.rows import Indices, Rows, Vector
 from sorbed.solvers.ipopt.screening import objective_of
 from sorbed.solvers.members import all_members
-
-Vector = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 
 class Unsuitable(Exception):
@@ -41,14 +36,10 @@ class Problem:
         with roomy():
             sides = list(chain.from_iterable(map(_sides, self.constraints, relations)))
             reader.add(sides, np.arange(len(relations)).repeat(2), np.tile([1.0, -1.0], len(relations)))
-            self.constraint_terms = dict(reader.terms)
-            reader.terms.clear()
             reader.add([0 if self.objective is None else self.objective.expr], np.array([len(relations)]), np.ones(1))
         self.variables = reader.variables
         self._numbers = np.array(reader.numbers, dtype=float)
-        empty = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
-        self.rows, self.columns, self.coefficients = map(np.concatenate, zip(empty, *reader.entries, strict=True))
-        reader.entries.clear()
+        self.linear = reader.linear()
 
     def _current_expressions(self) -> list[Any]:
         return [each.expr for each in (*self.constraints, self.objective) if each is not None]
@@ -105,14 +96,11 @@ class Problem:
     def definitions(self) -> tuple[Indices, Indices, Vector]:
         """Each derivative that one linear discretisation equation gives: its row, column and coefficient there."""
         variables, constraints = self._families
-        derivative = np.append(variables.each(lambda owner: isinstance(owner, DerivativeVar)), 0) > 0
-        eligible = np.zeros(self.reader.height, dtype=bool)
-        eligible[: len(self.constraints)] = constraints.each(lambda owner: owner.local_name.endswith("_disc_eq"))
-        eligible[self.inequalities] = False
-        for terms in self.constraint_terms.values():
-            eligible[terms.rows] = False
-        found = eligible[self.rows] & derivative[np.maximum(self.columns, -1)] & (self.coefficients != 0)
-        rows, columns, coefficients = self.rows[found], self.columns[found], self.coefficients[found]
+        derivatives = np.flatnonzero(variables.each(lambda owner: isinstance(owner, DerivativeVar)))
+        eligible = np.append(constraints.each(lambda owner: owner.local_name.endswith("_disc_eq")), 0)
+        eligible[self.inequalities] = eligible[self.all_rows.term_rows] = 0
+        found = self.linear[np.flatnonzero(eligible)][:, derivatives].tocoo()
+        rows, columns, coefficients = np.flatnonzero(eligible)[found.row], derivatives[found.col], found.data
         alone = (np.bincount(rows)[rows] == 1) & (np.bincount(columns)[columns] == 1)
         return rows[alone], columns[alone], coefficients[alone]
 
@@ -130,24 +118,9 @@ class Problem:
         return sorted(depths, key=depths.__getitem__, reverse=True)
 
     @cached_property
-    def linear(self) -> tuple[Matrix, Matrix]:
-        """The rows' coefficients of the free variables, and of the parameters."""
-        free, height = self.columns >= 0, self.reader.height
-        return (
-            sparse(self.rows[free], self.columns[free], self.coefficients[free], (height, len(self.variables))),
-            sparse(self.rows[~free], ~self.columns[~free], self.coefficients[~free], (height, len(self._numbers))),
-        )
-
-    def symbols(self, unknowns: int) -> tuple[Matrix, Matrix]:
-        return casadi.MX.sym("y", unknowns), casadi.MX.sym("p", len(self._numbers))
-
-    @cached_property
-    def constraint_rows(self) -> Rows:
-        return Rows(np.arange(len(self.constraints)), self.constraint_terms, *self.linear)
-
-    @cached_property
-    def objective_row(self) -> Rows:
-        return Rows([len(self.constraints)], self.reader.terms, *self.linear)
+    def all_rows(self) -> Rows:
+        with roomy(), holding_ctrl_c():
+            return Rows(len(self.constraints) + 1, len(self.variables), self.linear, self.reader.terms)
 
 
 class _Families:

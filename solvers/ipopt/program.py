@@ -1,15 +1,13 @@
 """The NLP that IPOPT sees: scaled, with derivatives substituted out and constant rows set aside."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import casadi
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
 
-from sorbed.solvers.ipopt.guards import holding_ctrl_c, roomy
-from sorbed.solvers.ipopt.problem import Problem, Vector
-from sorbed.solvers.ipopt.rows import picker, sparse
+from sorbed.solvers.ipopt.problem import Problem
+from sorbed.solvers.ipopt.rows import Expansion, Hessian, Jacobian, Vector, picker
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +24,7 @@ class Reduction:
 
 
 class Program:
-    """The functions for casadi's `nlpsol`, and the way back from its answer to the whole problem."""
+    """IPOPT's functions of its variables `y` and the parameters `p`, and the way back to the whole problem."""
 
     def __init__(self, problem: Problem, reduction: Reduction) -> None:
         self.problem, self.reduction = problem, reduction
@@ -40,62 +38,67 @@ class Program:
         varying[self._defining] = False
         self.rows = np.flatnonzero(varying)
         self.row_scales = reduction.row_scales[self.rows]
-        with roomy(), holding_ctrl_c():
-            self._build()
+
+        linear, parameters = problem.all_rows.linear, np.arange(len(problem.variables), problem.linear.shape[1])
+        scales = np.r_[1 / self.variable_scales, np.ones(len(parameters))]
+        kept = picker(np.r_[self.columns, parameters], linear.shape[1], scales).T.tocsr()
+        solved = csr_matrix((-1 / self._pivots, (self._defined, self._defining)), shape=linear.shape[::-1])
+        self._whole = kept + solved @ linear @ kept  # all free variables and parameters, from y and p
+        spread = self._whole[:, : len(self.columns)]
+        self._gather = spread.T
+        self.jacobian = Jacobian(problem.all_rows, picker(self.rows, linear.shape[0], self.row_scales), spread)
+        self.hessian = Hessian(problem.all_rows, spread)
+        self._last: tuple[Vector, Expansion] | None = None
 
     def _varying_rows(self) -> NDArray[np.bool_]:
-        varying = np.zeros(self.problem.reader.height, dtype=bool)
-        varying[self.problem.rows[(self.problem.columns >= 0) & (self.problem.coefficients != 0)]] = True
-        for form, terms in self.problem.constraint_terms.items():
-            varying[terms.rows] |= form.unknowns > 0
-        return varying[: len(self.problem.constraints)]
+        varying = np.diff(self.problem.linear[:, : len(self.problem.variables)].indptr) > 0
+        varying[self.problem.all_rows.leaf_rows] = True
+        return np.asarray(varying[: len(self.problem.constraints)])
 
-    def _build(self) -> None:
-        problem, height, width = self.problem, self.problem.reader.height, len(self.problem.variables)
-        y, p = problem.symbols(len(self.columns))
-        by_variable, by_parameter = problem.linear
-        kept = picker(self.columns, width, 1 / self.variable_scales).T
-        solved = sparse(self._defined, self._defining, -1 / self._pivots, (width, height))
-        spread = kept + solved @ by_variable @ kept
-        x = casadi.densify(spread @ y + solved @ by_parameter @ p)
+    def _at(self, y: Vector, p: Vector) -> Expansion:
+        """IPOPT asks for all of its functions at the same point, one by one."""
+        given, last = np.concatenate([y, p]), self._last
+        if last is None or given.tobytes() != last[0].tobytes():
+            with np.errstate(all="ignore"):
+                last = self._last = given, Expansion(self.problem.all_rows, self._whole @ given)
+        return last[1]
 
-        objective, constraints = problem.objective_row.at(x, p, spread), problem.constraint_rows.at(x, p, spread)
-        pick, scale = picker(self.rows, len(problem.constraints), self.row_scales), self.reduction.objective_scale
-        f, bodies = scale * objective.value(), constraints.value()
-        g = casadi.densify(pick @ bodies)
-        slope = objective.gradient(casadi.MX(1.0))
-        sigma, multipliers = casadi.MX.sym("sigma"), casadi.MX.sym("multipliers", len(self.rows))
-        hessian = objective.hessian(scale * sigma) + constraints.hessian(pick.T @ multipliers)
-        self.nlp = casadi.Function("nlp", [y, p], [f, g], ["x", "p"], ["f", "g"])
-        self.derivatives = {
-            "grad_f": casadi.Function("grad_f", [y, p], [f, casadi.densify(scale * slope.T @ spread).T]),
-            "jac_g": casadi.Function("jac_g", [y, p], [g, pick @ constraints.jacobian()]),
-            "hess_lag": casadi.Function("hess_lag", [y, p, sigma, multipliers], [casadi.triu(hessian)]),
-        }
-        duals = casadi.MX.sym("duals", len(problem.constraints))
-        self._point = casadi.Function("point", [y, p], [x])
-        self._bodies = casadi.Function("bodies", [y, p], [bodies])
-        self._slope = casadi.Function("slope", [y, p, duals], [slope - constraints.gradient(duals)])
+    def _multipliers(self, of_objective: float, of_rows: Vector | float) -> Vector:
+        """For all the problem's rows, unscaled."""
+        multipliers = np.zeros(len(self.problem.constraints) + 1)
+        multipliers[self.rows] = of_rows * self.row_scales
+        multipliers[-1] = of_objective * self.reduction.objective_scale
+        return multipliers
 
-    @holding_ctrl_c()
-    def point(self, y: Vector, parameters: Vector) -> Vector:
+    def objective(self, y: Vector, p: Vector) -> float:
+        return float(self.reduction.objective_scale * self._at(y, p).values[-1])
+
+    def bodies(self, y: Vector, p: Vector) -> Vector:
+        return self.row_scales * self._at(y, p).values[self.rows]
+
+    def gradient(self, y: Vector, p: Vector) -> Vector:
+        return np.asarray(self._gather @ self._at(y, p).gradient(self._multipliers(1.0, 0.0)))
+
+    def slopes(self, y: Vector, p: Vector) -> Vector:
+        """The entries of `jacobian.pattern`."""
+        return self.jacobian(self._at(y, p))
+
+    def curvatures(self, y: Vector, p: Vector, of_objective: Vector, of_rows: Vector) -> Vector:
+        """The entries of `hessian.pattern`, for the Lagrangian with these multipliers."""
+        return self.hessian(self._at(y, p), self._multipliers(of_objective[0], of_rows))
+
+    def point(self, y: Vector, p: Vector) -> Vector:
         """All the free variables, unscaled."""
-        return flat(self._point(y, parameters))
+        return np.asarray(self._whole @ np.concatenate([y, p]))[: len(self.problem.variables)]
 
-    @holding_ctrl_c()
-    def constants(self, y: Vector, parameters: Vector) -> Vector:
+    def constants(self, y: Vector, p: Vector) -> Vector:
         """The values of the rows that hold no free variable."""
-        return flat(self._bodies(y, parameters))[self.constant_rows] if len(self.constant_rows) else np.zeros(0)
+        return self._at(y, p).values[self.constant_rows]
 
-    @holding_ctrl_c()
-    def duals(self, y: Vector, parameters: Vector, multipliers: Vector) -> Vector:
+    @np.errstate(all="ignore")
+    def duals(self, y: Vector, p: Vector, multipliers: Vector) -> Vector:
         """The objective's change per unit of each row's bound."""
-        duals = np.zeros(len(self.problem.constraints))
-        duals[self.rows] = -multipliers * self.row_scales / self.reduction.objective_scale
-        if len(self._defined):  # the Lagrangian is stationary in each derivative, which gives its equation's dual
-            duals[self._defining] = flat(self._slope(y, parameters, duals))[self._defined] / self._pivots
-        return duals
-
-
-def flat(matrix: Any) -> Vector:
-    return matrix.full().ravel()
+        weights = self._multipliers(1.0, multipliers) / self.reduction.objective_scale
+        # The Lagrangian is stationary in each derivative, which gives its equation's dual.
+        weights[self._defining] = -self._at(y, p).gradient(weights)[self._defined] / self._pivots
+        return -weights[:-1]

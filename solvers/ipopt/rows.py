@@ -1,130 +1,136 @@
-"""Values and derivatives of many rows at once, as sparse products of the kernels' results.
+"""Values and derivatives of many rows at once, as sparse products of the kernels' results."""
 
-Every sparsity pattern follows from those products, so casadi never analyses the large graph.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from itertools import chain
 from typing import Any
 
-import casadi
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csc_matrix, csr_matrix, vstack
 
+from sorbed.solvers.ipopt.guards import holding_ctrl_c
 from sorbed.solvers.ipopt.model_reader import Terms
 from sorbed.solvers.ipopt.term_forms import Form
 
-Matrix = Any  # a casadi DM (numbers) or MX (symbols)
-
-
-def sparse(rows: ArrayLike, columns: ArrayLike, values: ArrayLike, shape: tuple[int, int]) -> Matrix:
-    """A matrix from its entries. Repeated entries add up, and zeros are left out."""
-    height = max(shape[0], 1)
-    places = np.asarray(columns, dtype=np.int64) * height + np.asarray(rows, dtype=np.int64)
-    unique, which = np.unique(places, return_inverse=True)
-    sums = np.bincount(which, np.broadcast_to(values, places.shape), len(unique)).astype(float)
-    unique, sums = unique[sums != 0], sums[sums != 0]
-    starts = np.searchsorted(unique, np.arange(shape[1] + 1) * height)
-    pattern = casadi.Sparsity(*shape, starts.tolist(), (unique % height).tolist())
-    return casadi.DM(pattern, casadi.DM(sums.tolist())) if len(sums) else casadi.DM(*shape)
+Matrix = Any  # a sparse one of SciPy's
+Vector = NDArray[np.float64]
+Indices = NDArray[np.int64]
 
 
 def picker(chosen: ArrayLike, size: int, weights: ArrayLike = 1.0) -> Matrix:
     """The matrix that picks the chosen entries out of a vector."""
     count = np.size(chosen)
-    return sparse(np.arange(count), chosen, weights, (count, size))
-
-
-@dataclass
-class _Batch:
-    """The terms of one form."""
-
-    form: Form
-    count: int
-    parameters: list[int]
+    return csr_matrix((np.full(count, weights, float), chosen, np.arange(count + 1)), shape=(count, size))
 
 
 class Rows:
-    """The chosen rows of a model, as functions of the free variables `x` and the parameters `p`.
+    """The first `count` rows of a model, as functions of z: its `width` free variables, and then its parameters.
 
-    `by_variable` and `by_parameter` are the linear parts of all the model's rows, and `terms` the chosen rows' rest.
-    The rows are `linear` x + `constant` p + `sum` × terms, whose unknowns are `leaves` x + `leaf_constant` p.
+    They are `linear` z and weighted terms, whose unknowns are `leaves` z.
     """
 
-    def __init__(self, chosen: ArrayLike, terms: dict[Form, Terms], by_variable: Matrix, by_parameter: Matrix) -> None:
-        height, width = by_variable.shape
-        pick = picker(chosen, height)
-        self.linear, self.constant = pick @ by_variable, pick @ by_parameter
-        self.batches = [_Batch(form, len(each.rows), each.parameters) for form, each in terms.items()]
-        rows, weights, leaves = (
-            np.concatenate([np.zeros(0, int), *[getattr(each, name) for each in terms.values()]])
-            for name in ("rows", "weights", "unknowns")
-        )
-        leaves = leaves.astype(int)
-        self.sum = pick @ sparse(rows, np.arange(len(rows)), weights, (height, len(rows)))
-        plain, combined = np.flatnonzero(leaves >= 0), np.flatnonzero(leaves < 0)
-        combine = sparse(combined, ~leaves[combined], 1.0, (len(leaves), height))
-        self.leaves = sparse(plain, leaves[plain], 1.0, (len(leaves), width)) + combine @ by_variable
-        self.leaf_constant = combine @ by_parameter
+    def __init__(self, count: int, width: int, linear: Matrix, terms: dict[Form, Terms]) -> None:
+        def joined(name: str, kind: type) -> Any:
+            return np.fromiter(chain.from_iterable(getattr(each, name) for each in terms.values()), kind)
 
-    def at(self, x: Matrix, p: Matrix, spread: Matrix = None) -> "Expansion":
-        """At a symbolic point. If x is `spread` × y + a constant, the Jacobian and Hessian are in y."""
-        return Expansion(self, x, p, spread)
+        self.linear = linear[:count]
+        self.batches = [(form.kernel, len(each.rows)) for form, each in terms.items()]
+        self.term_rows, self.weights = joined("rows", int), joined("weights", float)
+        self.parameters, leaves = width + joined("parameters", int), joined("unknowns", int)
+        sources = vstack([picker(np.arange(width), linear.shape[1]), linear], format="csr")
+        self.leaves = sources[np.where(leaves < 0, width + ~leaves, leaves)]
+        self.transposed = vstack([self.linear, self.leaves], format="csr").T
+        unknowns = np.repeat([form.unknowns for form in terms], [count for _, count in self.batches]).astype(int)
+        self.leaf_rows, self.leaf_weights = self.term_rows.repeat(unknowns), self.weights.repeat(unknowns)
 
 
 class Expansion:
-    """Symbols for some rows and their first two derivatives."""
+    """The rows' values at one point, and the slopes and curvatures of their terms, term after term."""
 
-    def __init__(self, rows: Rows, x: Matrix, p: Matrix, spread: Matrix) -> None:
-        self._rows, self._x, self._p, self._spread = rows, x, p, spread
-        leaves, start = casadi.densify(rows.leaves @ x + rows.leaf_constant @ p), 0
-        self._inputs = []
-        for batch in rows.batches:
-            end = start + batch.count * batch.form.unknowns
-            unknowns = casadi.reshape(leaves[start:end, 0], batch.form.unknowns, batch.count)
-            self._inputs.append((unknowns, casadi.reshape(p[batch.parameters, 0], batch.form.parameters, batch.count)))
-            start = end
+    @holding_ctrl_c()
+    def __init__(self, rows: Rows, z: Vector) -> None:
+        self._rows = rows
+        unknowns, parameters, found = rows.leaves @ z, z[rows.parameters], [[np.zeros(0)] * 3]
+        for kernel, count in rows.batches:
+            u, p = count * kernel.unknowns, count * kernel.parameters
+            found.append(kernel(count, unknowns[:u], parameters[:p]))
+            unknowns, parameters = unknowns[u:], parameters[p:]
+        terms, self.slopes, self.curvatures = map(np.concatenate, zip(*found, strict=True))
+        self.values: Vector = rows.linear @ z + np.bincount(rows.term_rows, rows.weights * terms, rows.linear.shape[0])
 
-    def value(self) -> Matrix:
+    def gradient(self, multipliers: Vector) -> Vector:
+        """Of multipliers · rows, in z."""
         rows = self._rows
-        return casadi.densify(rows.linear @ self._x + rows.constant @ self._p + rows.sum @ self._apply("value"))
+        by_leaf = multipliers[rows.leaf_rows] * rows.leaf_weights * self.slopes
+        return np.asarray(rows.transposed @ np.concatenate([multipliers, by_leaf]))
 
-    def gradient(self, multipliers: Matrix) -> Matrix:
-        """Of multipliers · rows, in x."""
-        slopes = self._apply("gradient", multipliers)
-        return casadi.densify((multipliers.T @ self._rows.linear + slopes.T @ self._rows.leaves).T)
 
-    def jacobian(self) -> Matrix:
-        slopes = self._diagonal(lambda form: casadi.Sparsity.dense(1, form.unknowns), self._apply("gradient"))
-        return self._in_y(self._rows.linear) + self._rows.sum @ slopes @ self._leaves
+class Pattern:
+    """The places of a sparse matrix's entries, column after column, whatever their values."""
 
-    def hessian(self, multipliers: Matrix) -> Matrix:
-        """Of multipliers · rows."""
-        curvature = self._diagonal(lambda form: form.kernel.pattern, self._apply("hessian", multipliers))
-        return self._leaves.T @ (curvature @ self._leaves)
+    def __init__(self, rows: Indices, columns: Indices, shape: tuple[int, int]) -> None:
+        self.shape, self._height = shape, max(shape[0], 1)
+        self._keys, self.places = np.unique(self._key(rows, columns), return_inverse=True)
+        self.rows = self._keys % self._height
+        self.starts = np.searchsorted(self._keys, np.arange(shape[1] + 1) * self._height)
 
-    @cached_property
-    def _leaves(self) -> Matrix:
-        return self._in_y(self._rows.leaves)
+    def _key(self, rows: Indices, columns: Indices) -> Indices:
+        return columns.astype(np.int64) * self._height + rows
 
-    def _in_y(self, matrix: Matrix) -> Matrix:
-        return matrix if self._spread is None else matrix @ self._spread
+    def places_of(self, rows: Indices, columns: Indices) -> Indices:
+        return np.searchsorted(self._keys, self._key(rows, columns))
 
-    def _apply(self, name: str, multipliers: Matrix = None) -> Matrix:
-        """One of the kernels' functions, for each term in turn."""
-        weights = None if multipliers is None else casadi.densify(multipliers.T @ self._rows.sum)
-        results, start = [casadi.MX(0, 1)], 0
-        for batch, inputs in zip(self._rows.batches, self._inputs, strict=True):
-            function = getattr(batch.form.kernel, name)
-            if function.nnz_out(0):
-                weight = 1.0 if weights is None else weights[0, start : start + batch.count]
-                results.append(casadi.vec(function.map(batch.count)(*inputs, weight)))
-            start += batch.count
-        return casadi.vertcat(*results)
+    def sum(self, values: Vector, places: Indices | None = None) -> Vector:
+        """The entries, from values at those `places`, or else at the rows and columns first given."""
+        return np.bincount(self.places if places is None else places, values, len(self._keys)).astype(float)
 
-    def _diagonal(self, block: Callable[[Form], Any], entries: Matrix) -> Matrix:
-        """The matrix with one block for each term."""
-        blocks = [casadi.kron(casadi.Sparsity.diag(each.count), block(each.form)) for each in self._rows.batches]
-        pattern = casadi.diagcat(casadi.Sparsity(0, 0), *blocks)
-        return casadi.MX(pattern, entries) if pattern.nnz() else casadi.MX(*pattern.shape)
+    def matrix(self, entries: Vector) -> Matrix:
+        return csc_matrix((entries, self.rows, self.starts), shape=self.shape)
+
+
+class Jacobian:
+    """Of `pick` × rows in y, where z is `spread` y + a constant."""
+
+    def __init__(self, rows: Rows, pick: Matrix, spread: Matrix) -> None:
+        linear, leaves = (pick @ rows.linear @ spread).tocoo(), (rows.leaves @ spread).tocoo()
+        picked = pick.tocsc()[:, rows.leaf_rows[leaves.row]].tocoo()  # a column for each entry of `leaves`
+        self._constants, self._leaves = linear.data, leaves.row[picked.col]
+        self._weights = picked.data * leaves.data[picked.col] * rows.leaf_weights[self._leaves]
+        self.pattern = Pattern(np.r_[linear.row, picked.row], np.r_[linear.col, leaves.col[picked.col]], linear.shape)
+
+    def __call__(self, at: Expansion) -> Vector:
+        return self.pattern.sum(np.concatenate([self._constants, self._weights * at.slopes[self._leaves]]))
+
+
+class Hessian:
+    """The upper triangle for multipliers · rows in y, where z is `spread` y + a constant."""
+
+    def __init__(self, rows: Rows, spread: Matrix) -> None:
+        self._leaves = rows.leaves @ spread
+        self._transposed = self._leaves.T.tocsr()
+        size, first, places = self._leaves.shape[0], 0, [np.zeros((2, 0), int)]
+        for kernel, count in rows.batches:
+            corners = first + kernel.unknowns * np.arange(count)
+            places.append((kernel.pattern[:, None] + corners[:, None]).reshape(2, -1))
+            first += kernel.unknowns * count
+        down, across = np.hstack(places)
+        self._rows, self._weights = rows.leaf_rows[down], rows.leaf_weights[down]
+        # One symmetric block for each term, so the kernels' columns serve as rows.
+        self._blocks = down, np.searchsorted(across, np.arange(size + 1))
+        present = self._leaves.astype(bool)
+        possible = _upper(present.T.tocsr() @ (self._between(np.ones(len(down), bool)) @ present))
+        self.pattern = Pattern(*possible[:2], (spread.shape[1],) * 2)
+
+    def _between(self, curvatures: NDArray[Any]) -> Matrix:
+        return csr_matrix((curvatures, *self._blocks), shape=(self._leaves.shape[0],) * 2)
+
+    def __call__(self, at: Expansion, multipliers: Vector) -> Vector:
+        between = self._between(multipliers[self._rows] * self._weights * at.curvatures)
+        rows, columns, values = _upper(self._transposed @ (between @ self._leaves))
+        return self.pattern.sum(values, self.pattern.places_of(rows, columns))
+
+
+def _upper(symmetric: Matrix) -> tuple[Indices, Indices, Vector]:
+    """Rows, columns and values, column after column."""
+    columns = np.arange(symmetric.shape[0]).repeat(np.diff(symmetric.indptr))
+    upper = symmetric.indices <= columns
+    return symmetric.indices[upper], columns[upper], symmetric.data[upper]

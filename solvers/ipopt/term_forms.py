@@ -4,6 +4,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import casadi
+import numpy as np
+from numpy.typing import NDArray
 
 from sorbed.solvers.translation import Builder, Symbol
 
@@ -30,23 +32,32 @@ form_of = lru_cache(maxsize=4096)(Form)  # equal forms are one object, so a fine
 
 
 class Kernel:
-    """One term's value, gradient and Hessian in its unknowns, each times a weight."""
+    """One term's value, gradient and Hessian in its unknowns."""
 
     def __init__(self, form: Form) -> None:
+        self.unknowns, self.parameters = form.unknowns, form.parameters
         u, p = casadi.SX.sym("u", form.unknowns), casadi.SX.sym("p", form.parameters)
-        weight = casadi.SX.sym("weight")
         builder = Builder()
         term = _expression(form, builder, u.elements(), p.elements())
         # Reverse mode would multiply the NaN of a branch not taken by zero. Forward mode drops it.
         mode = {"allow_reverse": False} if builder.branches else {}
         gradient = casadi.densify(casadi.jacobian(term, u, mode).T)
         hessian = casadi.jacobian(gradient, u, mode or {"symmetric": True})
-        self.pattern = hessian.sparsity()
-        entries: list[Symbol] = hessian.nonzeros()
-        self.value, self.gradient, self.hessian = (
-            casadi.Function("kernel", [u, p, weight], [casadi.densify(weight * result)], {"cse": True})
-            for result in (term, gradient, casadi.vertcat(casadi.SX(0, 1), *entries))
-        )
+        self.pattern = np.array(hessian.sparsity().get_triplet(), dtype=int)  # rows, and columns in rising order
+        self._sizes = 1, form.unknowns, self.pattern.shape[1]
+        function = casadi.Function("kernel", [u, p], [casadi.densify(term), gradient, hessian], {"cse": True})
+        self._mapped: Any = lru_cache(maxsize=4)(function.map)
+
+    def __call__(self, count: int, *arguments: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+        """For many terms. Unknowns, parameters and results are each listed term after term."""
+        buffer, evaluate = self._mapped(count).buffer()
+        results = [np.empty(count * size) for size in self._sizes]
+        for i, each in enumerate(arguments):
+            buffer.set_arg(i, each.data)
+        for i, each in enumerate(results):
+            buffer.set_res(i, each.data)
+        evaluate()
+        return results
 
 
 def _expression(form: Form, builder: Builder, unknowns: list[Symbol], parameters: list[Symbol]) -> Symbol:

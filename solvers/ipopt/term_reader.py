@@ -87,7 +87,7 @@ class TermReader:
         else:
             token, arguments = _operations(batch)
             self._tokens.append(token)
-            for each in zip(*arguments, strict=True):
+            for each in arguments:
                 self._visit(each)
 
     def _is_constant(self, batch: Sequence[Node]) -> bool:
@@ -117,13 +117,17 @@ def _shared(keys: list[Any]) -> Any:
     return keys[0]
 
 
-def _operations(batch: Sequence[Node]) -> tuple[Any, Sequence[Sequence[Node]]]:
-    """The token of operators of one class, and the arguments that follow each."""
-    token, _ = operation(batch[0])
-    if token in OPERATORS:  # the commonest, and the same for the whole class
-        return token, list(map(attrgetter("args"), batch))
-    found = list(map(operation, batch))
-    return _shared([token for token, _ in found]), [arguments for _, arguments in found]
+def _operations(batch: Sequence[Node]) -> tuple[Any, list[Sequence[Node]]]:
+    """The token of operators of one class, and for each of its arguments what every operator has there."""
+    token, taken = operation(batch[0])
+    arguments = list(map(attrgetter("args"), batch))
+    _shared(list(map(len, arguments)))
+    places: list[Sequence[Node]] = list(zip(*arguments, strict=True))
+    if isinstance(batch[0], nodes.PowExpression):  # a literal exponent is part of the token
+        _shared([each if type(each) in native_types else None for each in places[1]])
+    elif token not in OPERATORS and not isinstance(batch[0], nodes.SumExpression):
+        _shared([operation(each)[0] for each in batch])
+    return token, places[: len(taken)]
 
 
 def _is_combination(node: Node) -> bool:

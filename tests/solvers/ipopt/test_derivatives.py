@@ -10,7 +10,7 @@ from pytest import approx
 
 from sorbed.solvers.ipopt import get_solver, linearise
 from sorbed.solvers.ipopt.problem import Problem
-from sorbed.solvers.ipopt.program import Program, Reduction, flat
+from sorbed.solvers.ipopt.program import Program, Reduction
 
 STEPS = [
     lambda m, a, b: a + b,
@@ -52,7 +52,6 @@ def test_random_expressions(steps):
     problem = Problem(m)
     program = Program(problem, Reduction(np.zeros(0, bool), np.ones(len(problem.variables)), np.ones(len(rows)), 1.0))
     x, p, weights = problem.point(), problem.parameters(), np.linspace(1, 2, len(rows))
-    gradient, jacobian, hessian = program.derivatives.values()
 
     def by_pyomo(point):
         for variable, number in zip(problem.variables, point, strict=True):
@@ -60,12 +59,15 @@ def test_random_expressions(steps):
         return np.array([pyo.value(each) for each in (m.objective, *rows)])
 
     def compiled_slopes(point):
-        return np.vstack([flat(gradient(point, p)[1]), jacobian(point, p)[1].full()])
+        return np.vstack(
+            [program.gradient(point, p), program.jacobian.pattern.matrix(program.slopes(point, p)).toarray()]
+        )
 
-    assert np.concatenate([flat(each) for each in program.nlp(x, p)]) == approx(by_pyomo(x))
+    assert np.r_[program.objective(x, p), program.bodies(x, p)] == approx(by_pyomo(x))
     assert compiled_slopes(x) == approx(slopes(by_pyomo, x), rel=1e-5, abs=1e-6)
     curvature = slopes(lambda point: np.r_[3, weights] @ compiled_slopes(point), x)
-    assert hessian(x, p, 3, weights).full() == approx(np.triu(curvature), rel=1e-5, abs=1e-5)
+    hessian = program.hessian.pattern.matrix(program.curvatures(x, p, [3], weights))
+    assert hessian.toarray() == approx(np.triu(curvature), rel=1e-5, abs=1e-5)
 
 
 def test_linearise_gives_the_equalities_only():
