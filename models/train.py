@@ -39,6 +39,12 @@ class Train(ScalarBlock):
             vessels[k].bulk.del_component("initial_concentration")
             vessels[k].particle.del_component("initial_amount")
 
+        if before and groups.particle.radial:  # far less then passes between vessels than is inherited
+            self.tears = pyo.Suffix(doc="rows and variables without which no time element depends on a later one")
+            for (k, j, t), row in self.inflow.items():
+                if k:
+                    self.tears[row] = self.tears[vessels[k].bulk.inlet[j, t]] = 1
+
         @self.Constraint(list(before), solutes, grid.points)
         def inherited_liquid(b: Any, k: int, j: str, z: float) -> Any:
             return vessels[k].bulk.concentration[j, 0, z] == before[k].bulk.concentration[j, end, z]

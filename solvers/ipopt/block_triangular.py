@@ -16,7 +16,9 @@ from sorbed.solvers.ipopt.problem import Unsuitable
 from sorbed.solvers.ipopt.rows import Indices, Pattern, Vector
 
 LEAST_BLOCK = 400  # smaller blocks are merged, because each costs a call
-SUPERNODAL = 8000  # from this size, as of a whole repeating cycle, a block fills in enough to gain by supernodes
+SUPERNODAL = (
+    8000  # from this size, as of a repeating cycle with no tears, a block fills in enough to gain by supernodes
+)
 MOST_ROUNDS = 60
 
 
@@ -36,9 +38,9 @@ class Gather:
 def square_core(pattern: Any, row_ranks: Vector, column_ranks: Vector) -> tuple[Indices, Indices]:
     """Rows, and a column matched to each. Where there is a choice, those of lowest rank are left out.
 
-    Rank 0 is always left out.
+    Ranks of 0 and below are always left out.
     """
-    rows, columns = np.flatnonzero(row_ranks), np.flatnonzero(column_ranks)
+    rows, columns = np.flatnonzero(row_ranks > 0), np.flatnonzero(column_ranks > 0)
     for _ in range(MOST_ROUNDS):
         core = pattern[rows][:, columns]
         column_of = matching(core)
@@ -72,7 +74,7 @@ def matching(pattern: Any) -> Indices:
 def _surplus(pattern: Any, row_of: Indices, ranks: Vector) -> Indices:
     """Rows to leave out: the lowest in rank of each set that an unmatched row can trade places with."""
     count = pattern.shape[0]
-    unmatched = np.setdiff1d(np.arange(count), row_of)
+    unmatched = np.delete(np.arange(count), row_of[row_of >= 0])
     if not len(unmatched):
         return unmatched
     entries = pattern.tocoo()
@@ -127,14 +129,13 @@ class BlockLU:
         """Call this in the thread that factorised, because SciPy tracks SuperLU's memory by thread."""
         self._factors = [None] * len(self._spans)
 
-    def solve(self, right: NDArray[np.float64]) -> NDArray[np.float64]:
-        x = right.copy()
+    def solve(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        """In place of the right-hand sides, as is `solve_transposed`."""
         for span, factors, (read, earlier) in zip(self._spans, self._factors, self._earlier, strict=True):
             x[span] = factors.solve(x[span] - earlier.matrix @ x[read])
         return x
 
-    def solve_transposed(self, right: Vector) -> Vector:
-        x = right.copy()
+    def solve_transposed(self, x: Vector) -> Vector:
         for span, factors, (read, earlier) in zip(
             self._spans[::-1], self._factors[::-1], self._earlier[::-1], strict=True
         ):

@@ -45,7 +45,7 @@ class BorderedSystem:
             raise Unsuitable("the model has too many inequalities or degrees of freedom")
         order, edges = triangular_order(jacobian[equations][:, states])
         self._states, self._equations = states[order], first + equations[order]
-        self._border = np.setdiff1d(np.arange(size), np.concatenate([self._states, self._equations]))
+        self._border = np.delete(np.arange(size), np.concatenate([self._states, self._equations]))
 
         parts = (self._states, self._equations, self._border)
         kind, place = np.empty(size, dtype=int), np.empty(size, dtype=int)
@@ -62,7 +62,7 @@ class BorderedSystem:
             for down, across in ((_STATE, _STATE), (_STATE, _BORDER), (_EQUATION, _BORDER), (_BORDER, _BORDER))
         )
         self._drivers = np.flatnonzero(np.diff(self._q.matrix.indptr))
-        if len(self._drivers) > MOST_DRIVERS:
+        if len(self._drivers) > MOST_DRIVERS + (variable_ranks < 0).sum():
             raise Unsuitable("the model has too many degrees of freedom")
         self._zeros = entries(_EQUATION, _EQUATION)[2]
         self._core = BlockLU(*entries(_EQUATION, _STATE), edges)
@@ -77,7 +77,7 @@ class BorderedSystem:
         if not len(self._border):
             return len(self._states)
         drivers = self._drivers
-        self._y = y = self._core.solve(self._q.matrix[:, drivers].toarray())
+        self._y = y = self._core.solve(self._q.matrix[:, drivers].toarray(order="C"))
         schur, cross = self._r.matrix.toarray(), self._p.matrix.T @ y
         schur[:, drivers] -= cross
         schur[drivers] -= cross.T

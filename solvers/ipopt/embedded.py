@@ -20,6 +20,7 @@ from sorbed.solvers.ipopt.screening import require_continuous
 NAME = "sorbed.ipopt"
 CONSTANT_ROW_TOLERANCE = 1e-8
 LARGE = 500  # rows, from which the choice of linear solver matters
+MOST_TEARS = 200  # each costs a dense column
 _SESSIONS_KEPT = 4
 _LOG = logging.getLogger(NAME)
 _CONDITIONS = {
@@ -148,9 +149,16 @@ class EmbeddedIpopt(Ipopt):
 def _ranks(program: Program, arguments: dict[str, Vector]) -> tuple[Vector, Vector]:
     """How much each variable and equality that IPOPT keeps looks like part of a field rather than of a design.
 
-    Fields come in large indexed components, and design variables tend to have bounds.
+    Fields come in large indexed components, and design variables tend to have bounds. A block's suffix `tears` may
+    mark rows, and as many variables, that close a loop through all its time elements. Those rank below zero.
     """
-    variables, rows = program.problem.siblings
+    problem = program.problem
+    variables, rows = problem.siblings
+    tears = [each for block in problem.owners if isinstance(each := block.component("tears"), Suffix)]
+    torn = {id(member) for each in tears for member in each}
+    if 0 < len(torn) <= 2 * MOST_TEARS:
+        variables = np.where([id(each) in torn for each in problem.variables], -1.0, variables)
+        rows = np.where([id(each) in torn for each in problem.constraints], -1.0, rows)
     lower, upper = arguments["lbx"], arguments["ubx"]
     ranks = variables[program.columns] * np.where(np.isfinite(lower) | np.isfinite(upper), 0.1, 1.0)
     return ranks[lower < upper], rows[program.rows][arguments["lbg"] == arguments["ubg"]]

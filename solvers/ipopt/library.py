@@ -166,7 +166,8 @@ def _check(options: Options) -> None:
 @cache
 def version() -> tuple[int, ...]:
     """From the header that the wheel or conda ships, because casadi has no call for it."""
-    for header in (*_FOLDER.glob("include/coin*/IpoptConfig.h"), *Path(sys.prefix).glob("include/coin*/IpoptConfig.h")):
+    folders = _FOLDER / "include", _FOLDER / "include" / "include", Path(sys.prefix, "include")
+    for header in (each for folder in folders for each in folder.glob("coin*/IpoptConfig.h")):
         if found := re.search(r'IPOPT_VERSION "([\d.]+)"', header.read_text(encoding="utf-8")):
             return tuple(map(int, found[1].split(".")))
     return ()

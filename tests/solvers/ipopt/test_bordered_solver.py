@@ -108,6 +108,28 @@ def test_a_fault_in_the_bordered_solver_is_logged_and_reported_with_the_design(m
     assert "ZeroDivisionError" in caplog.text
 
 
+@hooked
+def test_a_loop_through_time_is_opened_at_its_tears(embedded, monkeypatch):
+    monkeypatch.setattr(triangular, "LEAST_BLOCK", 1)
+    m = exchanger()
+    m.recycled = pyo.Var(m.z, initialize=0.0)
+    m.recycle = pyo.Constraint(m.z, rule=lambda m, z: m.recycled[z] == 0.2 * m.q[z, 1])
+    for z in m.z:
+        m.solid[z, 0].set_value(m.q[z, 0] == m.recycled[z])
+    sizes, factorise = [], triangular.splu
+    monkeypatch.setattr(
+        triangular, "splu", lambda matrix, **how: sizes.append(matrix.shape[0]) or factorise(matrix, **how)
+    )
+    whole = embedded.solve(m, load_solutions=False)
+    largest, sizes[:] = max(sizes), []
+    m.tears = pyo.Suffix()
+    m.tears.update((each, 1) for each in (*m.recycle.values(), *m.recycled.values()))
+    torn = embedded.solve(m)
+    assert (torn.solver.linear_solver, iterations(torn)) == ("bordered", iterations(whole))
+    assert m.time.value == approx(whole.solution(0).variable[whole._smap.byObject[id(m.time)]]["Value"])
+    assert max(sizes) < largest / 4
+
+
 def test_many_degrees_of_freedom_go_to_mumps(embedded):
     m = pyo.ConcreteModel()
     m.x, m.y = pyo.Var(range(600)), pyo.Var(range(600))
