@@ -80,6 +80,11 @@ class Meshing:
         toe = float(self.scales.toe_length.min()) / (2 if len(self.limits) == 1 else 10)  # displacement is sharper
         return min(toe, 3e-4 * change**2) if self._flushing(time) else toe
 
+    @cached_property
+    def longest(self) -> float:
+        """The most length for a unit of change. Faint waves of a feed that varies still move a thin front."""
+        return np.inf if self.steady else max(float(np.sqrt(self.scales.front_width.min())), 1 / 30)
+
     def fastest(self, time: float) -> float:
         """About the speed of the fastest front."""
         return self.liquid_speed if self._flushing(time) else 1 / float(self.scales.front_time.min())

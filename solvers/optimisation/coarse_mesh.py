@@ -55,8 +55,7 @@ def coarsen(
 
     `stops` are times, in the reference's unit as `end` is, at which time elements must meet.
     """
-    source = reference.bed
-    bed = Bed(source.case, source.height, source.diameter, end * source.duration)
+    bed = reference.bed.in_units_of(end * reference.bed.duration)
     best, errors = None, [np.inf]
     for attempt in range(margin.steps, 14):
         # More points in the particle cannot help a mesh on which Newton's method fails.

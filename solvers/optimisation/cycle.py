@@ -1,10 +1,8 @@
 """One service cycle of a bed inside a larger NLP: first as a rough bed, and then as collocated columns."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
@@ -15,14 +13,13 @@ from sorbed.models.train import Train
 from sorbed.solvers.discretisation.mesh import Mesh
 from sorbed.solvers.optimisation.blend import blend
 from sorbed.solvers.optimisation.coarse_mesh import NO_MARGIN
-from sorbed.solvers.optimisation.collocated_bed import collocated, load_train, mesh_of, set_feed, train_on
+from sorbed.solvers.optimisation.collocated_bed import collocated, load_train, mesh_of, train_on
 from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.initial_guess import Calibration, Miss
-from sorbed.solvers.optimisation.mesh_choice import choose_mesh, passing_peaks
+from sorbed.solvers.optimisation.mesh_choice import choose_mesh, ends_at_breakthrough
 from sorbed.solvers.optimisation.outlet_limits import OutletLimits
 from sorbed.solvers.optimisation.simulations import Simulations
 from sorbed.solvers.simulation.bed import Bed
-from sorbed.solvers.simulation.feed_schedule import FeedSchedule
 from sorbed.solvers.simulation.run import Run
 from sorbed.solvers.verification.checks import CheckedMesh, Checks
 
@@ -34,21 +31,20 @@ class ServiceCycle:
     """Owns `block.cycle`, whose equations make the point's service time the time that a bed of its size lasts.
 
     `block.cycle` is replaced whenever the mesh changes. `discharged`, if given, has a variable for each solute, which
-    becomes the share of its feed that leaves. With a feed that varies, the bed lasts `at_least` that long.
+    becomes the share of its feed that leaves.
     """
 
+    at_least = False  # whether the bed may last longer than that, as where the feed varies
     outlet: OutletLimits  # once it is discretised
     _mesh: CheckedMesh
     _margin = NO_MARGIN
 
     def __init__(self, block: Any, point: DesignPoint, discharged: Mapping[str, Any] | None = None) -> None:
         self.block, self.point, self.discharged = block, point, discharged or {}
-        self.at_least = not FeedSchedule(point.base, 1.0).steady
-        self.runs = Simulations(point, at_least=self.at_least)
+        self.runs = Simulations(point)
         self.solved = False  # IPOPT has solved the present equations, so their multipliers are known
         self.layout: tuple[Bed, list[Mesh], float] | None = None  # of the last `discretise`, for `discretise_again`
         self._calibration: Calibration | None = None
-        self._binding = True  # whether the service time decided the rough bed
 
     @property
     def outcome(self) -> tuple[Run, float]:
@@ -74,8 +70,10 @@ class ServiceCycle:
 
     def calibrate(self) -> bool:
         """Correct the rough bed by a simulation. Returns whether the NLP could start from the bed simulated."""
-        run = self.runs.reference = self.runs.simulate()
-        miss = Miss.of(run, self.point.end(run), timed=self.runs.timed(run))
+        run = self.runs.reference = self._simulate()
+        miss = Miss.of(
+            run, self.point.end(run), timed=not self.at_least or ends_at_breakthrough(run, self.point.end(run))
+        )
         if self.at_least and miss.size < 0 and self.block.cycle.lasts.slack() > 0.01:
             return True  # something else keeps the bed this large
         assert self._calibration is not None
@@ -86,24 +84,15 @@ class ServiceCycle:
 
     def discretise(self, reference: Run | None = None) -> None:
         """Put the collocated column in place, on a mesh built from a simulation, and with its values."""
-        reference = self.runs.reference = reference or self.runs.reference or self.runs.simulate()
-        if (rough := self.block.component("cycle")) is not None and rough.component("lasts") is not None:
-            self._binding = rough.lasts.slack() < 1e-4
-        allowed, timed = MESH_SHARE if self.runs.level == 0 else MESH_SHARE / 2, self.runs.timed(reference)
-        if self.at_least and not self._binding and reference.service_time > self.point.end(reference):
-            timed = False  # the cycle ends before the breakthrough, and so must its mesh
+        reference = self.runs.reference = reference or self.runs.reference or self._simulate()
+        allowed, timed = MESH_SHARE if self.runs.level == 0 else MESH_SHARE / 2, self._timed(reference)
         coarse, bias = self._choose_mesh(reference, allowed, timed=timed)
         checkpoint("Building the equations")
         meshes = [mesh_of(each) for each in coarse.vessels]
         with PauseGC(), self.point.sized_as(coarse.bed):
-            train = self._replace(load_train(self._equations(meshes, coarse.bed.case), coarse))
-        if self.at_least:
-            schedule, times = FeedSchedule(coarse.bed.case, self.point.service_time.value), meshes[0].times
-            set_feed(train, np.concatenate([schedule.stages(a, b, coarse.order.time) for a, b in pairwise(times)]))
-        peaks = passing_peaks(reference, coarse, train.times)
-        self._finish(coarse.bed, meshes, bias, reference.bed.outlet_limits[reference.limiting].label, peaks)
-        if not self.at_least or (self._binding and timed and not peaks):
-            self.outlet.pin(self.outlet.governing)
+            self._replace(load_train(self._equations(meshes, coarse.bed.case), coarse))
+        self._note_layout(coarse.bed, meshes, bias)
+        self._limit(coarse, bias, timed=timed)
         if bias != 1:
             self._mesh = self._mesh._replace(description=f"{meshes[0]}, its outlet corrected to that of {reference}")
 
@@ -112,19 +101,28 @@ class ServiceCycle:
         with PauseGC(), self.point.sized_as(bed):
             self._replace(self._equations(meshes, bed.case))
         self.runs.reference = None
-        self._finish(bed, meshes, bias, governing, [])
+        self._note_layout(bed, meshes, bias)
+        self._hold(bed, bias, governing, [])
         self.outlet.pin(governing)
 
     def check(self) -> Checks:
-        return self.runs.check(self._mesh, self.outlet)
+        return self.runs.check(self._mesh)
 
     def refine(self) -> None:
         """After a failed check, build a better mesh: in the right place if the bed has moved, else finer."""
         if self.runs.moved() or self.runs.fine is None:
-            self.discretise(self.runs.simulate())
+            self.discretise(self._simulate())
         else:
             self.runs.level += 1
             self.discretise(self.runs.fine)
+
+    def _simulate(self) -> Run:
+        """The present bed, for the rough bed or a mesh to be fitted to."""
+        return self.runs.simulate()
+
+    def _timed(self, run: Run) -> bool:
+        """Whether a mesh is judged by the time of the run's breakthrough, and not by its outlet's height."""
+        return True
 
     def _choose_mesh(self, reference: Run, allowed: float, *, timed: bool) -> tuple[Run, float]:
         margin = self._margin._replace(refined=self.runs.level > 0)
@@ -139,9 +137,18 @@ class ServiceCycle:
     def _mean_outlet(self, solute: str) -> Value:
         return self.block.cycle.mean_outlet(solute)
 
-    def _finish(self, bed: Bed, meshes: list[Mesh], bias: float, governing: str, peaks: Sequence[float]) -> None:
-        train, self.layout = self.block.cycle, (bed, meshes, bias)
+    def _note_layout(self, bed: Bed, meshes: list[Mesh], bias: float) -> None:
+        self.layout = bed, meshes, bias
         self._mesh = CheckedMesh(str(meshes[0]), sum(each.points for each in meshes), meshes[0].order.smoothing)
+
+    def _limit(self, coarse: Run, bias: Value, *, timed: bool) -> None:
+        """Add the rows that hold the outlet to its limits."""
+        assert self.runs.reference is not None
+        self._hold(coarse.bed, bias, coarse.bed.outlet_limits[self.runs.reference.limiting].label, [])
+        self.outlet.pin(self.outlet.governing)
+
+    def _hold(self, bed: Bed, bias: Value, governing: str, peaks: Sequence[float]) -> None:
+        train = self.block.cycle
         reference = self.runs.reference
         blended = blend(train, bed, reference.worst_phase) if reference and bed.arrangement.blends else None
         self.outlet = OutletLimits(train, bed.case, self.point.numbers, governing, bias, peaks, blended)

@@ -34,7 +34,7 @@ class Miss:
         if run.bed.schedule.steady:
             return cls(3 * high, abs(high) < 0.08, gain=0.15)
         # The time jumps as a peak meets the limit, and the outlet as a sharp front leaves. The lesser does neither.
-        near = abs(early) < 0.05 and abs(high) < 0.5 if timed else abs(high) < 0.08
+        near = abs(early) < (0.05 if abs(high) < 0.5 else 0.02) if timed else abs(high) < 0.08
         return cls(min(early, max(high / 2, -1.0), key=abs), near)
 
 

@@ -28,7 +28,7 @@ class OutletLimits:
         case: Case,
         numbers: Numbers,
         governing: str,
-        bias: float,
+        bias: Value,
         peaks: Sequence[float],
         blend: Mapping[str, Value] | None = None,
     ) -> None:

@@ -27,12 +27,20 @@ class Bed:
     """One train of a case's vessels. Its unit of time is `duration`, by default the least stoichiometric time.
 
     Unless its `whole` curve is wanted, a fleeting background is not followed through its first passage.
+    With `kept`, its feed is reduced to the points at those seconds.
     """
 
     def __init__(
-        self, case: Case, height: float, diameter: float, duration: float | None = None, *, whole: bool = False
+        self,
+        case: Case,
+        height: float,
+        diameter: float,
+        duration: float | None = None,
+        *,
+        whole: bool = False,
+        kept: Array | None = None,
     ) -> None:
-        self.case, self.height, self.diameter = case, height, diameter
+        self.case, self.height, self.diameter, self.kept = case, height, diameter, kept
         self.numbers, self.arrangement, self.outlet_limits = case.numbers(), case.arrangement, case.limits
         self.equilibrium = Equilibrium(case, self.numbers)
         self.feed: list[float] = self.equilibrium.feed
@@ -43,7 +51,7 @@ class Bed:
         self.limits = np.array(self.equilibrium.lowest) / self.feed  # what matters of each solute
         self.baseline = np.array(self.equilibrium.initial_liquid) / self.feed
         self.liquid_speed = 1 / self.groups.holdup[0]
-        self.schedule = FeedSchedule(case, self.duration)
+        self.schedule = FeedSchedule(case, self.duration, kept=kept)
         skipped = passed_over(self.groups) & (self.schedule.steady and not whole)
         self.scales = Scales.of(self.groups, skipped)
         self.meshing = Meshing(
@@ -60,12 +68,15 @@ class Bed:
     def __deepcopy__(self, memo: object) -> "Bed":
         return self  # it never changes, and its compiled functions cannot be copied
 
+    def in_units_of(self, duration: float) -> "Bed":
+        return Bed(self.case, self.height, self.diameter, duration, kept=self.kept)
+
     def later(self, time: float) -> "Bed":
         """The same bed, in a cycle that starts so much later in the feed's history."""
         bed = copy(self)
         vars(bed).pop("first_liquid", None)
         vars(bed).pop("stoichiometric_times", None)
-        bed.schedule = FeedSchedule(self.case, self.duration, self.schedule.since + time)
+        bed.schedule = FeedSchedule(self.case, self.duration, self.schedule.since + time, self.kept)
         return bed
 
     def point_model(self, order: Order) -> PointModel:

@@ -7,14 +7,17 @@ from sorbed.solvers.discretisation.polynomials import Array, along_bed, in_time,
 
 
 class FeedSchedule:
-    """Each solute's feed over its highest, in time counted in `duration` from the time `since`."""
+    """Each solute's feed over its highest, in time counted in `duration` from the time `since`.
 
-    def __init__(self, case: Case, duration: float, since: float = 0.0) -> None:
-        self.since = since
-        self.tables = [
-            np.array(solute.feed_history or [(0.0, solute.feed)]).T / [[duration], [solute.feed]] - [[since], [0.0]]
-            for solute in case.solutes.values()
-        ]
+    With `kept`, in seconds, those are the only points of its table.
+    """
+
+    def __init__(self, case: Case, duration: float, since: float = 0.0, kept: Array | None = None) -> None:
+        self.since, self.tables = since, []
+        for solute in case.solutes.values():
+            table = np.array(solute.feed_history or [(0.0, solute.feed)]).T
+            table = table if kept is None else _lumped(table, kept)
+            self.tables.append(table / [[duration], [solute.feed]] - [[since], [0.0]])
         self.knots = np.unique(np.concatenate([[0.0], *(times[times > 0] for times, _ in self.tables)]))
         self.steady = bool((self.at(self.knots) == 1).all())
 
@@ -47,3 +50,18 @@ class FeedSchedule:
             around = slice(reached[0], reached[0] + 2)
             return float(np.interp(0.0, surplus[around], at[around]))
         return float(at[-1] - surplus[-1] / feed[-1]) if feed[-1] > 0 else np.inf
+
+
+def _lumped(table: Array, kept: Array) -> Array:
+    """Each point's mass goes to the kept points on its two sides. Between neighbours of the table nothing changes."""
+    times = np.union1d(kept, table[0][(kept[0] < table[0]) & (table[0] < kept[-1])])
+    spans = np.convolve(np.diff(times), [0.5, 0.5])
+    place = np.interp(times, kept, np.arange(len(kept)))
+    before = np.minimum(place.astype(int), len(kept) - 2)
+
+    def shared(amounts: Array) -> Array:
+        onward = amounts * (place - before)
+        return np.bincount(before, amounts - onward, len(kept)) + np.bincount(before + 1, onward, len(kept))
+
+    values = shared(spans * np.interp(times, *table)) / shared(spans)
+    return np.array([kept, values]) if len(table[0]) > 1 else table

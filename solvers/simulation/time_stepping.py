@@ -183,6 +183,7 @@ class TimeStepper:
         features = self.bed.features(self.resolution.order, element.samples[-1])
         now = element.mesh.times[1]
         longest = CORNER_COURANT * self.corners.longest_step(now) * self.bed.liquid_speed / aim
+        longest = min(longest, self.bed.meshing.longest)
         density = MeshDensity.of(element.positions, features, self.bed.meshing.finest(now, aim), longest)
         travel = np.zeros(1), np.zeros(1)
         if before:

@@ -12,7 +12,7 @@ from sorbed.solvers.ipopt import get_solver
 from sorbed.solvers.optimisation.cycle import ServiceCycle
 from sorbed.solvers.optimisation.derivatives import elasticities
 from sorbed.solvers.optimisation.design_point import DesignPoint
-from sorbed.solvers.optimisation.repeating_cycle import service_cycle
+from sorbed.solvers.optimisation.varying_cycle import service_cycle
 from sorbed.solvers.optimisation.verified_solve import NEAR_START, optimise, solve_verified
 from sorbed.studies.simulation.simulate import bed_of, changes_in_succession, verified_run
 from sorbed.studies.sizing.savings import ACTIVE

@@ -12,8 +12,8 @@ from sorbed.data.case.case import Case
 from sorbed.models.equilibrium import require_clean_start
 from sorbed.solvers.ipopt import get_solver
 from sorbed.solvers.optimisation.design_point import DesignPoint
-from sorbed.solvers.optimisation.repeating_cycle import service_cycle
 from sorbed.solvers.optimisation.simulations import FINEST_LEVEL
+from sorbed.solvers.optimisation.varying_cycle import service_cycle
 from sorbed.solvers.optimisation.verified_solve import solve_verified
 from sorbed.solvers.simulation.bed import Bed
 from sorbed.solvers.simulation.feed_schedule import FeedSchedule

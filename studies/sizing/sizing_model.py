@@ -15,7 +15,7 @@ from sorbed.models.functions import Numbers
 from sorbed.solvers.ipopt import get_solver
 from sorbed.solvers.optimisation.cycle import ServiceCycle
 from sorbed.solvers.optimisation.design_point import DesignPoint
-from sorbed.solvers.optimisation.repeating_cycle import service_cycle
+from sorbed.solvers.optimisation.varying_cycle import service_cycle
 from sorbed.solvers.optimisation.verified_solve import ROUGH, NoOptimumError, initialise, optimise
 from sorbed.studies.simulation.simulate import changes_in_succession
 from sorbed.studies.sizing.successive import SuccessiveCycles

@@ -1,6 +1,4 @@
-"""The repeating cycle of beds in series, whose mesh is soon too large to refine."""
-
-from typing import Any
+"""A service cycle whose time can be corrected, as its mesh may be too large to refine."""
 
 import numpy as np
 import pyomo.environ as pyo
@@ -11,7 +9,6 @@ from sorbed.solvers.discretisation.mesh import Mesh
 from sorbed.solvers.optimisation.coarse_mesh import Margin
 from sorbed.solvers.optimisation.collocated_bed import collocated, train_on
 from sorbed.solvers.optimisation.cycle import ServiceCycle
-from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.mesh_choice import LARGE_MESH
 from sorbed.solvers.simulation.run import Run
 from sorbed.solvers.verification.checks import GRID_TOLERANCE
@@ -19,7 +16,7 @@ from sorbed.solvers.verification.checks import GRID_TOLERANCE
 MOST_SCALING = 0.03
 
 
-class RepeatingCycle(ServiceCycle):
+class ScaledCycle(ServiceCycle):
     """A large mesh that fails its check is kept, and its time is scaled to agree. A finer run then checks that.
 
     It is the time and not the outlet, since in series the capacity sets the interval and the limit hardly does.
@@ -52,7 +49,3 @@ class RepeatingCycle(ServiceCycle):
         train = collocated(train_on(meshes, self.point.groups(case, time_ratio=ratio)))
         train.time_ratio = ratio
         return train
-
-
-def service_cycle(block: Any, point: DesignPoint) -> ServiceCycle:
-    return (RepeatingCycle if point.base.arrangement.cyclic else ServiceCycle)(block, point)
