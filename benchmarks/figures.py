@@ -34,19 +34,20 @@ def peak_shares(found, peaks):
 def figures(found, row, bed):
     """When a limit is first reached, and the highest share of one by the row's time and by the time asked for.
 
-    `passes` says that the highest share by the row's time is that of a peak, and not of an outlet that goes on rising.
+    `peak` is the highest share from which the outlet falls back under the limit, by about the row's time.
     """
     if "intervals" in found:
-        return {"time": min(found["intervals"]), "height": None, "duty": None, "passes": False}
+        return {"time": min(found["intervals"]), "height": None, "duty": None, "peak": 0.0}
     times, outlets, limits = np.array(found["times"]), np.array(found["outlets"]), np.array(bed["limits"])
     shares, end = limits @ outlets, row["lasts"] or row["end"]
     times, share = _blend(times, shares, bed["staggered"], end) if bed["staggered"] else (times, shares.max(axis=0))
-    height = _highest(times, share, end)
+    record, height = np.maximum.accumulate(share), _highest(times, share, end)
+    fallen = (share < np.minimum(record - 1e-3, 1)) & (times < (end if height > 1 else 1.015 * end))
     return {
         "time": first_crossing(times, share),
         "height": height,
         "duty": row["asked"] and _highest(times, share, row["asked"]),
-        "passes": bool(np.interp(1.01 * end, times, share) < height - 1e-3),
+        "peak": float(record[fallen].max(initial=0)),
     }
 
 

@@ -22,10 +22,13 @@ def judge(row, fine, coarse):
     if fine["time"] and coarse["time"]:
         measures.append((size(early), abs(fine["time"] - coarse["time"]) / end))
     if fine["height"] is not None:
-        measures.append((over := size(fine["height"] - 1), unsure := abs(fine["height"] - coarse["height"])))
-        flagged = any("too near" in each for each in row["doubts"])
-        if fine["passes"] and size(early) > WRONG and over > 2 * unsure + 1e-4 and not flagged:
-            faults.append(f"a peak reaches {fine['height']:.2%} of the limit, which changes the verdict")
+        measures.append((size(fine["height"] - 1), abs(fine["height"] - coarse["height"])))
+    missed = early > WRONG and fine["peak"] > 1
+    imagined = crosses(row) and early < -WRONG and 1 > fine["peak"] >= (fine["height"] or 1)
+    if missed or imagined:
+        measures.append((gap := abs(fine["peak"] - 1), unsure := abs(fine["peak"] - coarse["peak"])))
+        if gap > 2 * unsure + 1e-4 and not any("too near" in each for each in row["doubts"]):
+            faults.append(f"a peak reaches {fine['peak']:.2%} of the limit, which changes the verdict")
     error, doubt = min(measures, key=sum)
     if error > WRONG + doubt:
         faults.append(f"crosses at {fine['time']} s, not {row['lasts']} s, where it is at {fine['height']} of a limit")
