@@ -11,7 +11,6 @@ from typing import Any
 import casadi as ca
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import identify_variables
 
 from sorbed.models.column import Column
 from sorbed.models.grid import Carrier
@@ -20,6 +19,8 @@ from sorbed.solvers.discretisation.collocation import carried, collocate_particl
 from sorbed.solvers.discretisation.mesh import Mesh, Order
 from sorbed.solvers.discretisation.polynomials import Array, in_particle
 from sorbed.solvers.discretisation.profile import Profile
+from sorbed.solvers.simulation.element_blocks import ElementBlocks
+from sorbed.solvers.simulation.kernel import Kernel, Pattern
 from sorbed.solvers.translation import Builder, operation
 
 INLET, POINT, OUTLET = range(3)  # the positions of a bed of one point
@@ -97,14 +98,14 @@ class PointModel:
         return result
 
     def _compile(self, groups: Groups, rows: list[Any], known: dict[int, Any], changes: list[Any]) -> None:
-        states = set(map(id, self.states))
+        states, variables_in = set(map(id, self.states)), _Variables()
         positions = list(self.column.particle.position.values())
         translate, residuals, never = _Translator(known), [], {*known, *map(id, positions)}
         for row in rows:
             left, right = sorted(row.expr.args, key=lambda side: not _is_variable(side) or id(side) in never)
             explicit = _is_variable(left) and id(left) not in never
             if explicit and id(left) in states:  # a state's derivatives are taken from it, so it cannot use one
-                explicit = not any(id(each) in known for each in identify_variables(right))
+                explicit = known.keys().isdisjoint(variables_in(right))
             if explicit and id(left) not in translate.definitions:
                 translate.definitions[id(left)] = right
             else:
@@ -116,10 +117,15 @@ class PointModel:
         slot = {id(each): i for i, each in enumerate(self.unknowns)}
         self.position = np.array([slot[id(each)] for each in positions]).reshape(-1, self.shells)
         arguments = [u, self.y_dt, self.y_dz, self.metrics]
-        self.evaluate_states = Kernel([u, self.metrics], [y, ca.jacobian(y, u)])
+        self.evaluate_states = Kernel([u, self.metrics], [y])
         self.evaluate_residuals = Kernel(arguments, [residual])
-        self.evaluate_slopes = Kernel(arguments, [ca.jacobian(residual, x) for x in arguments[:3]])
-        self.linear = ca.is_linear(ca.vertcat(y, residual), u)
+        both = ca.vertcat(y, residual)  # they share the isotherm's derivatives
+        slopes = ca.vertsplit(ca.jacobian(both, u), [0, y.numel(), both.numel()])
+        slopes += [ca.jacobian(residual, x) for x in (self.y_dt, self.y_dz)]
+        self.evaluate_slopes = Kernel(arguments, [each.nz[:] for each in slopes])
+        self.patterns = patterns = list(map(Pattern, slopes))
+        self.blocks = cache(lambda stages, points: ElementBlocks(stages, points, *patterns))
+        self.linear = ca.is_linear(both, u)
         outermost = groups.surface(self.column.grid.age[1], self.column.grid.scheme.smoothing, inside=False)
         point = outermost(positions[self.shells - 1 :: self.shells])
         held = [own.held(*pair) for own, *pair in zip(groups.of.values(), *point[:2], strict=True)]
@@ -143,9 +149,25 @@ def _split(column: Column, *places: list[Any]) -> list[list[Any]]:
     """The constraints that touch the variables of each place, and then all the others."""
     place_of = {id(variable): i for i, place in enumerate(places) for variable in place}
     rows: list[list[Any]] = [[] for _ in range(len(places) + 1)]
+    variables_in = _Variables()
     for row in column.component_data_objects(pyo.Constraint, active=True):
-        rows[next((place_of[id(x)] for x in identify_variables(row.expr) if id(x) in place_of), -1)].append(row)
+        rows[min((place_of[each] for each in variables_in(row.expr) if each in place_of), default=-1)].append(row)
     return rows
+
+
+class _Variables:
+    """The ids of the variables in expressions that outlive it. Their rows share the isotherm, which is walked once."""
+
+    def __init__(self) -> None:
+        self._found: dict[int, frozenset[int]] = {}
+
+    def __call__(self, node: Any) -> frozenset[int]:
+        if isinstance(node, float | int):
+            return frozenset()
+        if id(node) not in self._found:
+            parts = map(self, node.args) if node.is_expression_type() else [[id(node)] * node.is_variable_type()]
+            self._found[id(node)] = frozenset().union(*parts)
+        return self._found[id(node)]
 
 
 class _Translator:
@@ -181,24 +203,3 @@ class _Translator:
             return pyo.value(node)
         token, arguments = operation(node)
         return self._builder.function(token)[1](*map(self, arguments))
-
-
-class Kernel:
-    """A function of one point, applied to arrays whose last axis is the argument."""
-
-    def __init__(self, arguments: list[Any], results: list[Any]) -> None:
-        self.shapes = [each.shape[:1] if each.is_column() else each.shape for each in results]
-        function = ca.Function("kernel", arguments, [ca.densify(each.T) for each in results])
-        self._mapped: Any = cache(lambda count: function.map(count).buffer())
-
-    def __call__(self, *arguments: Array) -> list[Array]:
-        points = arguments[0].shape[:-1]
-        buffer, evaluate = self._mapped(arguments[0][..., 0].size)
-        arguments = tuple(np.ascontiguousarray(each, dtype=float) for each in arguments)
-        results = [np.empty(points + shape) for shape in self.shapes]
-        for i, each in enumerate(arguments):
-            buffer.set_arg(i, each.data)
-        for i, each in enumerate(results):
-            buffer.set_res(i, each.data)
-        evaluate()
-        return results

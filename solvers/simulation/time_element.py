@@ -12,13 +12,14 @@ from sorbed.common.progress import checkpoint
 from sorbed.solvers.discretisation.mesh import Mesh
 from sorbed.solvers.discretisation.polynomials import Array, along_bed, element_ends, in_time
 from sorbed.solvers.discretisation.profile import Profile, sample_positions
-from sorbed.solvers.simulation.linear_solver import Chain
+from sorbed.solvers.simulation.jacobian import Jacobian
 from sorbed.solvers.simulation.point_model import PointModel
 
 LONGEST_STEP = 0.5  # relative: the isotherm bends too much to trust more
 TOLERANCE = 3e-5  # on the error left, as the last two steps foretell it
 REUSE_BELOW = 0.08  # after a shorter move an element's Jacobian has hardly changed
 MOST_ITERATIONS = 14
+LARGEST_COUPLED = 200  # unknowns in an element, beyond which its stages are factorised apart
 
 
 @dataclass(frozen=True)
@@ -62,40 +63,41 @@ class TimeElementEquations:
         self.in_time = in_time(mesh.order.time).slope
         self.traces, self.lifts = element_ends(mesh.order.bed)
         self.central = along_bed(mesh.order.bed).slope - self.lifts.T @ self.traces
-        # Whether each end of an element [element, side, state] takes its neighbour's value.
-        from_itself = np.stack([self.from_right[:-1], ~self.from_right[1:]], axis=1)
-        self.along_bed = self.central[:, None] + np.einsum("exm,xi,xk->eimk", from_itself, self.lifts, self.traces)
 
     def solve(self, guess: Array, patience: int = 1, tolerance: float = TOLERANCE) -> TimeElement | None:
         """The solution near `guess`, or None if Newton's method does not find one."""
-        inlet, outlet = self.point_model.inlet, self.point_model.outlet
-        jacobian = Chain(self.mesh.order.time, self.from_right, inlet[:, : len(outlet)], outlet)
+        jacobian = self._jacobian(apart=guess[0].size > LARGEST_COUPLED)
         u, last, stale = guess, 0.0, np.arange(len(guess))
         moved = np.zeros(len(guess))  # each element, since it was factorised
         with np.errstate(all="ignore"):
             for iteration in range(1, patience * MOST_ITERATIONS + 1):
                 checkpoint()
-                y, y_du = self.point_model.evaluate_states(u, self.metrics)
+                (y,) = self.point_model.evaluate_states(u, self.metrics)
                 arguments = self.arguments(u, y)
                 if len(stale):
-                    slopes = self.point_model.evaluate_slopes(*(each[stale] for each in arguments))
-                    jacobian.factorise(stale, *self._blocks(stale, y_du[stale], *slopes))
+                    jacobian.factorise(stale, arguments)
                     moved[stale] = 0
                 (residual,) = self.point_model.evaluate_residuals(*arguments)
-                step = -jacobian.solve(residual.reshape(len(u), -1)).reshape(u.shape)
-                foreseen = _relative((y_du @ step[..., None])[..., 0], y)
+                while not (solved := jacobian.solve(-residual, tolerance / 10)):
+                    jacobian = self._jacobian(apart=False)
+                    jacobian.factorise(np.arange(len(u)), arguments)
+                step, foreseen = solved[0], _relative(solved[1], y)
                 sizes = np.maximum(_relative(step, u), foreseen).max(axis=(1, 2))
                 size = sizes.max()
                 if not np.isfinite(size):
                     return None
                 u = u + (step if size < LONGEST_STEP else self._shortened(step, u, y, foreseen))
-                if size * size / max(size, last, 1e-300) < tolerance:
-                    y, _ = self.point_model.evaluate_states(u, self.metrics)
+                rough = jacobian.apart and iteration == 1  # as a share of itself, which would spoil a finite difference
+                if size * size / max(size, last, 1e-300) < tolerance and not rough:
+                    (y,) = self.point_model.evaluate_states(u, self.metrics)
                     return TimeElement(self.mesh, self.start, self.feed, u, y, self._edge_states(y), iteration)
                 moved += sizes
                 stale = _stale(moved, sizes, last) if not self.point_model.linear else stale[:0]
                 last = size
         return None
+
+    def _jacobian(self, *, apart: bool) -> Jacobian:
+        return Jacobian(self.point_model, self.mesh.order, self.from_right, apart=apart)
 
     def _shortened(self, step: Array, u: Array, y: Array, foreseen: Array) -> Array:
         """Shorten each point's step. Along a saturated isotherm the states hardly move, and a long step is safe."""
@@ -120,23 +122,6 @@ class TimeElementEquations:
         edges[0] = np.concatenate([edges[0], self.feed], axis=1) @ self.point_model.inlet.T
         edges[-1] = edges[-1] @ self.point_model.outlet.T
         return edges
-
-    def _blocks(self, chosen: Array, y_du: Array, f_du: Array, f_dt: Array, f_dz: Array) -> list[Array]:
-        """The chosen elements' Jacobian. Subscripts: element, stages s and t, points i and k, equation, unknown."""
-        elements, stages, points, states, unknowns = y_du.shape
-        size = points * unknowns
-        own = np.zeros((elements, stages, points, unknowns, stages, points, unknowns))
-        by_point = y_du.swapaxes(2, 3)[:, :, None]
-        slopes = (self.along_bed[chosen, None, ..., None] * by_point).reshape(*y_du.shape[:-1], size)
-        np.matmul(f_dz, slopes, out=np.einsum("esiqsk->esiqk", own.reshape(*own.shape[:5], size)))
-        by_stage = y_du.transpose(0, 2, 3, 1, 4)[:, None]
-        rates = f_dt @ (self.in_time[:, None, None, 1:, None] * by_stage).reshape(*y_du.shape[:-1], -1)
-        rates = rates.reshape(*f_du.shape[:-1], stages, unknowns)
-        np.einsum("esiqsu->esiqu", rates)[...] += f_du
-        np.einsum("esiqtiu->esiqtu", own)[...] += rates
-        takes = (f_dz[:, None] * self.lifts[:, None, :, None, None]).reshape(elements, 2, stages, size, states)
-        gives = (by_point.swapaxes(1, 2) * self.traces[:, None, None, :, None]).reshape(elements, 2, stages, states, -1)
-        return [own.reshape(elements, stages * size, -1), takes, gives]
 
 
 def metrics_of(mesh: Mesh) -> Array:
