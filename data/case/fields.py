@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, ConfigDict
@@ -311,12 +312,14 @@ def keys_of(kind: type[Table]) -> dict[str, str]:
     return {field.alias or name: name for name, field in kind.model_fields.items()}
 
 
+@cache
 def reader_of(field: FieldInfo) -> Reader | None:
     """How a key of a table is read, whether or not it is optional."""
     inner = [mark for option in get_args(field.annotation) for mark in getattr(option, "__metadata__", ())]
     return next((mark for mark in (*field.metadata, *inner) if isinstance(mark, Reader)), None)
 
 
+@cache
 def table_of(field: FieldInfo) -> type[Table] | None:
     """The kind of table under a key, whether or not it is optional."""
     options = (field.annotation, *get_args(field.annotation))
