@@ -29,6 +29,12 @@ SUSPECT = 10.0  # trials that agree on an error below this have found the refere
 CROWDED = 3000  # points on the first trial, from which elements and particles get fewer
 STEP = 1.2  # each trial is this much finer than the last
 MOST_CUTS = 2
+BLUNT_CELLS, BLUNT_STEPS = 16, 16
+
+
+class NoMeshError(UnverifiedError):
+    def __init__(self, message: str = "No mesh small enough for the optimiser can follow this bed's fronts.") -> None:
+        super().__init__(message)
 
 
 class _TooLarge(Exception):
@@ -74,8 +80,32 @@ def coarsen(
         if errors[-1] < 1 or max(errors[-4:]) < min(1.15 * errors[-1], SUSPECT):
             return trial
     if best is None:
-        raise UnverifiedError("No mesh small enough for the optimiser can follow this bed's fronts.")
+        raise NoMeshError
     return best
+
+
+def blunt(reference: Run, end: float, stops: Sequence[float], *, timed: bool) -> Run:
+    """A run on even cells and steps of the first order, which smear every front and never ripple.
+
+    If `timed`, one bed's run ends at its own breakthrough, where its outlet answers to the front's width as it should.
+    """
+    order = Order(1, 1, min(reference.order.particle, 3), reference.order.smoothing)
+    served = reference.bed.arrangement.cycles_served
+
+    def until(last: float) -> Run:
+        def meshes(cuts: Sequence[float]) -> list[Mesh]:
+            times = np.union1d(np.linspace(0, 1, BLUNT_STEPS + 1), [*cuts, *np.round(np.divide(stops, last), 9)])
+            edges = np.tile(np.linspace(0, 1, BLUNT_CELLS + 1), (len(times), 1))
+            return [Mesh(order, times, edges, served(vessel)) for vessel in range(len(reference.vessels))]
+
+        if (trial := _trial(reference, reference.bed.in_units_of(last * reference.bed.duration), meshes)) is None:
+            raise NoMeshError
+        return trial
+
+    trial = until(end)
+    if timed and not reference.bed.arrangement.cyclic and trial.breakthroughs[reference.limiting] < 1:
+        return until(end * max(trial.breakthroughs[reference.limiting], 0.5))
+    return trial
 
 
 def reshaped(reference: Run, trial: Run, like: Mesh) -> Run | None:

@@ -17,7 +17,7 @@ from sorbed.solvers.optimisation.collocated_bed import collocated, load_train, m
 from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.initial_guess import Calibration, Miss
 from sorbed.solvers.optimisation.mesh_choice import choose_mesh, ends_at_breakthrough
-from sorbed.solvers.optimisation.outlet_limits import OutletLimits
+from sorbed.solvers.optimisation.outlet_limits import Biases, OutletLimits
 from sorbed.solvers.optimisation.simulations import Simulations
 from sorbed.solvers.simulation.bed import Bed
 from sorbed.solvers.simulation.run import Run
@@ -35,6 +35,7 @@ class ServiceCycle:
     """
 
     at_least = False  # whether the bed may last longer than that, as where the feed varies
+    blunt = False  # whether its mesh smears the fronts, so that its derivatives are rough
     outlet: OutletLimits  # once it is discretised
     _mesh: CheckedMesh
     _margin = NO_MARGIN
@@ -102,11 +103,15 @@ class ServiceCycle:
             self._replace(self._equations(meshes, bed.case))
         self.runs.reference = None
         self._note_layout(bed, meshes, bias)
-        self._hold(bed, bias, governing, [])
+        self._hold(bed, self._evenly(governing, bias), governing, [])
         self.outlet.pin(governing)
 
     def check(self) -> Checks:
         return self.runs.check(self._mesh)
+
+    def retreat(self, failures: int) -> None:
+        """Before IPOPT is tried again."""
+        self.runs.level += failures - 1
 
     def refine(self) -> None:
         """After a failed check, build a better mesh: in the right place if the bed has moved, else finer."""
@@ -141,17 +146,24 @@ class ServiceCycle:
         self.layout = bed, meshes, bias
         self._mesh = CheckedMesh(str(meshes[0]), sum(each.points for each in meshes), meshes[0].order.smoothing)
 
-    def _limit(self, coarse: Run, bias: Value, *, timed: bool) -> None:
+    def _limit(self, coarse: Run, bias: float, *, timed: bool) -> None:
         """Add the rows that hold the outlet to its limits."""
         assert self.runs.reference is not None
-        self._hold(coarse.bed, bias, coarse.bed.outlet_limits[self.runs.reference.limiting].label, [])
-        self.outlet.pin(self.outlet.governing)
+        governing = coarse.bed.outlet_limits[self.runs.reference.limiting].label
+        self._hold(coarse.bed, self._biases(coarse, governing, bias), governing, [])
+        self.outlet.pin(governing)
 
-    def _hold(self, bed: Bed, bias: Value, governing: str, peaks: Sequence[float]) -> None:
+    def _biases(self, coarse: Run, governing: str, bias: float) -> Biases:
+        return self._evenly(governing, bias)
+
+    def _evenly(self, governing: str, bias: float) -> Biases:
+        return {(governing, time): bias for time in self.block.cycle.times}
+
+    def _hold(self, bed: Bed, biases: Biases, governing: str, peaks: Sequence[float]) -> None:
         train = self.block.cycle
         reference = self.runs.reference
         blended = blend(train, bed, reference.worst_phase) if reference and bed.arrangement.blends else None
-        self.outlet = OutletLimits(train, bed.case, self.point.numbers, governing, bias, peaks, blended)
+        self.outlet = OutletLimits(train, bed.case, self.point.numbers, governing, biases, peaks, blended)
         for name, variable in self.discharged.items():
             variable.set_value(pyo.value(self._mean_outlet(name) / train.groups.of[name].feed), skip_validation=True)
         train.discharge = pyo.Constraint(

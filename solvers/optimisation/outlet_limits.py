@@ -13,13 +13,15 @@ from sorbed.models.train import Train
 from sorbed.solvers.verification.checks import GRID_TOLERANCE
 
 TOE = 5.0  # the outlet is compared with its limit on a log scale, down to this fraction of it
+Biases = dict[tuple[str, float], Value]
 
 
 class OutletLimits:
     """Adds `share_of_limit`, `within_limit` and `breakpoint` to a train, each indexed by the limits' labels.
 
-    The mesh is known to make the share of the `governing` limit too high by the factor `bias`. At the times `peaks`
-    the limits are tightened a little, for what happens between collocation points. A `blend` is the last outlet.
+    The mesh is known to make a limit's share at a time too high by the factor in `biases`. At the times `peaks`
+    the limits are tightened a little, so that what is left of that error cannot break them.
+    A `blend` is the last outlet.
     """
 
     def __init__(
@@ -28,7 +30,7 @@ class OutletLimits:
         case: Case,
         numbers: Numbers,
         governing: str,
-        bias: Value,
+        biases: Biases,
         peaks: Sequence[float],
         blend: Mapping[str, Value] | None = None,
     ) -> None:
@@ -41,7 +43,7 @@ class OutletLimits:
         def share_of_limit(b: Any, label: str, t: float) -> Any:
             leaving = blend if blend and t == self.last else {j: b.outlet(j, t) for j in case.solutes}
             outlet = {j: solute.feed * leaving[j] for j, solute in case.solutes.items()}
-            return limits[label].share(outlet, numbers) / (bias if label == governing else 1)
+            return limits[label].share(outlet, numbers) / biases.get((label, t), 1)
 
         @train.Constraint(self.labels, sorted({*peaks, self.last}))
         def within_limit(b: Any, label: str, t: float) -> Any:

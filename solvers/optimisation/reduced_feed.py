@@ -4,13 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sorbed.solvers.discretisation.polynomials import Array
 from sorbed.solvers.simulation.bed import Bed
-from sorbed.solvers.simulation.run import Run
 
 BEYOND = 1.3  # times the cycle: how far a bed on trial may outlast it
-MOST_PEAKS = 3
-RIVAL = 0.9  # of the highest peak: a lower one will hardly overtake it as the bed is resized
 _AROUND = np.array([-55, -34, -21, -13, -8, -5, -3, -2, -1, 0, 1, 2, 3])  # points, counted from a peak
 
 
@@ -35,17 +31,3 @@ def dangerous(bed: Bed, end: float) -> list[float]:
     shares = bed.shares(bed.schedule.at(knots)).max(axis=1)
     records = np.maximum.accumulate(shares[::-1])[::-1]
     return [*knots[:-1][shares[:-1] > records[1:]], end]
-
-
-def decisive(run: Run, end: float) -> list[float]:
-    """When the outlet has its highest peaks up to `end`."""
-    times = run.curve(end, count=6)[0]
-    shares = np.pad(run.shares(times).max(axis=1), 1)
-    tops = np.flatnonzero((shares[1:-1] >= shares[:-2]) & (shares[1:-1] > shares[2:]))
-    tops = tops[np.argsort(-shares[tops + 1])[:MOST_PEAKS]]
-    return list(times[tops[shares[tops + 1] > RIVAL * shares.max()]])
-
-
-def fed_ratio(run: Run, time: float, other: float) -> Array:
-    """The limiting solute fed by `time`, over that fed by the `other`."""
-    return (run.bed.schedule.fed(time) / run.bed.schedule.fed(other).clip(1e-300))[run.limiting_solute]

@@ -106,7 +106,7 @@ def solve_verified(model: Any, cycles: Sequence[ServiceCycle], solver: Any, *, s
             if failures == len(ATTEMPTS):
                 raise
             for cycle in cycles:
-                cycle.runs.level += failures - 1
+                cycle.retreat(failures)
             initialise(cycles, lambda: optimise(model, solver, **ROUGH))
             continue
         solved = False

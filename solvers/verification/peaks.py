@@ -41,7 +41,7 @@ def peaks(coarse: Run, fine: Run, end: float) -> list[Peak]:
     times = times[times <= min(coarse.times[-1], fine.times[-1])]
     found = []
     for limit, rough, sure in zip(fine.bed.outlet_limits, coarse.shares(times).T, fine.shares(times).T, strict=True):
-        for span in _hills(np.maximum(rough, sure)):
+        for span in hills(np.maximum(rough, sure)):
             if times[span.start] <= end and max(rough[span].max(), sure[span].max()) > NEGLIGIBLE:
                 seconds = float((fine.bed.schedule.since + times[span][sure[span].argmax()]) * fine.bed.duration)
                 height, error = float(sure[span].max()), float(abs(rough[span].max() - sure[span].max()))
@@ -49,16 +49,16 @@ def peaks(coarse: Run, fine: Run, end: float) -> list[Peak]:
     return found
 
 
-def _hills(values: np.ndarray) -> list[slice]:
+def hills(values: np.ndarray) -> list[slice]:
     """From the foot of each rise to where it has clearly fallen again."""
-    hills, foot, top = [], 0, 0
+    found, foot, top = [], 0, 0
     heights = values.tolist()
     for k, value in enumerate(heights):
         if value < heights[top] - FINEST * max(1.0, heights[top]) and heights[top] > heights[foot] + FINEST:
-            hills.append(slice(foot, k + 1))
+            found.append(slice(foot, k + 1))
             foot = top = k
         elif value < heights[foot]:
             foot = top = k
         elif value > heights[top]:
             top = k
-    return hills
+    return found

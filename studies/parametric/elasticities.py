@@ -56,7 +56,7 @@ def bed_slopes(case: Case, keys: list[str], route: str) -> Array:
     model.inputs.fix()
     model.service_time = pyo.Var(initialize=run.service_time * bed.duration)
     size = model.inputs["bed.height"], model.inputs["bed.diameter"], model.service_time
-    cycle = service_cycle(model, DesignPoint(case, dict(model.inputs.items()), *size))
+    cycle = service_cycle(model, DesignPoint(case, dict(model.inputs.items()), *size), may_blunt=False)
     inputs = [model.inputs[key] for key in keys]
     if not cycle.at_least:
         cycle.discretise(run)

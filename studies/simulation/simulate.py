@@ -11,10 +11,11 @@ from sorbed.common.progress import TimeLimitError, checkpoint
 from sorbed.data.case.case import Case
 from sorbed.models.equilibrium import require_clean_start
 from sorbed.solvers.ipopt import get_solver
+from sorbed.solvers.optimisation.coarse_mesh import NoMeshError
 from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.simulations import FINEST_LEVEL
 from sorbed.solvers.optimisation.varying_cycle import service_cycle
-from sorbed.solvers.optimisation.verified_solve import solve_verified
+from sorbed.solvers.optimisation.verified_solve import NoOptimumError, solve_verified
 from sorbed.solvers.simulation.bed import Bed
 from sorbed.solvers.simulation.feed_schedule import FeedSchedule
 from sorbed.solvers.simulation.run import Run
@@ -27,6 +28,7 @@ from sorbed.studies.simulation.record import LEVELS, Record, nlp_summary, run_re
 CURVE_TOLERANCE = 0.004  # on the curve's other times, between two meshes
 PEAK_TOLERANCE = 0.01
 COSTLY = 100_000  # unknowns in a simulation, beyond which a finer one is not spent on those times
+HEAVY_CYCLE = 50_000  # points of all solutes in a simulated cycle, from which its NLP takes longer than a finer one
 EXTRA_LEVELS = 2  # tried for those times, or for a thin skin, once the service time has passed
 
 
@@ -51,11 +53,14 @@ def bed_of(case: Case, *, whole: bool = False) -> Bed:
     return Bed(case, case.bed.height, case.bed.diameter, whole=whole)
 
 
-def verified_run(bed: Bed, *, whole: bool = True) -> tuple[Run, Checks, list[str]]:
-    """A simulation that a coarser one confirms, and warnings for the curve's times that it does not."""
-    coarse, best, patience = None, None, EXTRA_LEVELS
+def verified_run(bed: Bed, *, whole: bool = True, first: Run | None = None) -> tuple[Run, Checks, list[str]]:
+    """A simulation that a coarser one confirms, and warnings for the curve's times that it does not.
+
+    `first` is the run at level 0, if that is at hand.
+    """
+    coarse, best, patience = first, None, EXTRA_LEVELS
     failure: object = "no two meshes gave a solution"
-    for level in range(FINEST_LEVEL + 2):
+    for level in range(first is not None, FINEST_LEVEL + 2):
         checkpoint(f"Simulating on mesh {level + 1}")
         try:
             fine = whole_curve(bed, level, coarse) if whole else service(bed, level, like=coarse)
@@ -144,34 +149,40 @@ def _once(case: Case) -> Record:
     except InfeasibleError as error:
         warnings.append(str(error))
     record["warnings"] += warnings
-    return record | {
-        "solver": {
-            "name": "Newton, one time element after another",
-            "iterations": run.iterations,
-            "variables": run.unknowns,
-        }
-    }
+    return record | {"solver": _stepping_summary(run)}
 
 
 def _repeating(case: Case, route: str) -> Record:
-    bed = bed_of(case)
+    """Where the repeating cycle is too much for an NLP, two simulations of its changes must agree instead."""
+    reference = service(bed_of(case), 0)
+    try:
+        run, checks, lasts, solver = _repeating_nlp(reference, route)
+    except (NoMeshError, NoOptimumError):
+        run, checks, _ = verified_run(reference.bed, whole=False, first=reference)
+        lasts, solver = run.service_time * run.bed.duration, _stepping_summary(run)
+    record = run_record(run, checks, whole=False, lasts=lasts, change_interval=_change_interval(case, lasts))
+    return against_one_bed(record, run, lasts) | {"solver": solver}
+
+
+def _repeating_nlp(reference: Run, route: str) -> tuple[Run, Checks, float, Record]:
+    bed, solver = reference.bed, get_solver(route)
+    if reference.points() * len(bed.feed) > HEAVY_CYCLE:
+        raise NoMeshError
     model = pyo.ConcreteModel()
     model.height, model.diameter = pyo.Var(initialize=bed.height), pyo.Var(initialize=bed.diameter)
     model.height.fix()
     model.diameter.fix()
-    model.service_time = pyo.Var(initialize=bed.duration)
-    cycle = service_cycle(model, DesignPoint(case, case.numbers(), model.height, model.diameter, model.service_time))
-    reference = service(cycle.point.bed(), 0)
-    model.service_time.value = reference.service_time * bed.duration
+    model.service_time = pyo.Var(initialize=reference.service_time * bed.duration)
+    point = DesignPoint(bed.case, bed.case.numbers(), model.height, model.diameter, model.service_time)
+    cycle = service_cycle(model, point, may_blunt=False)
     cycle.discretise(reference)
-    solver = get_solver(route)
     verified = solve_verified(model, [cycle], solver)
-    assert cycle.runs.fine is not None
-    lasts = model.service_time.value
-    record = run_record(
-        cycle.runs.fine, verified.checks[0], whole=False, lasts=lasts, change_interval=_change_interval(case, lasts)
-    )
-    return against_one_bed(record, cycle.runs.fine, lasts) | {"solver": nlp_summary(model, solver, verified)}
+    run, lasts = cycle.outcome
+    return run, verified.checks[0], lasts, nlp_summary(model, solver, verified)
+
+
+def _stepping_summary(run: Run) -> Record:
+    return {"name": "Newton, one time element after another", "iterations": run.iterations, "variables": run.unknowns}
 
 
 def against_one_bed(record: Record, run: Run, lasts: float) -> Record:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import sorbed
-from sorbed.solvers.optimisation import coarse_mesh, cycle, scaled_cycle
+from sorbed.solvers.optimisation import coarse_mesh, corrected_cycle, cycle
 from sorbed.solvers.simulation import stopping_events
 
 slow = pytest.mark.slow
@@ -123,7 +123,7 @@ def test_a_verified_series_outlives_its_comparison_with_one_bed(monkeypatch):
 
 @slow
 def test_a_rough_mesh_that_counts_as_large_is_scaled_to_the_right_time(monkeypatch):
-    monkeypatch.setattr(scaled_cycle, "LARGE_MESH", 0)
+    monkeypatch.setattr(corrected_cycle, "LARGE_MESH", 0)
     monkeypatch.setattr(coarse_mesh, "FIRST_CHANGE", 20.0)
     monkeypatch.setattr(cycle, "MESH_SHARE", 30.0)
     case = lead({"bed.in_series": 3, "bed.height": "1 m"})

@@ -98,7 +98,7 @@ def test_pairs_in_parallel():
 @pytest.mark.parametrize("scaled", [True, False], ids=["by scaling its time", "by refining it"])
 def test_a_large_mesh_that_fails_its_check_is_mended(scaled, monkeypatch):
     if not scaled:
-        monkeypatch.setattr("sorbed.solvers.optimisation.scaled_cycle.MOST_SCALING", 0.0)
+        monkeypatch.setattr("sorbed.solvers.optimisation.corrected_cycle.MOST_SCALING", 0.0)
     checks = sorbed.simulate(load("pfas_lead_lag"), time_limit=600).to_dict()["checks"]
     assert checks["grid_error"] < 0.002
     assert ("its time corrected" in checks["meshes"][0]) == scaled
