@@ -74,7 +74,7 @@ class CorrectedCycle(ServiceCycle):
         if not self._corrections and not self.at_least:
             return super().check()
         coarse, self._pair = self._whole(0), None
-        if self._corrections and (own := self._against(coarse)) and own.grid_error > PLAIN_MISS:
+        if self._corrections and self.outlet.pinned and (own := self._against(coarse)) and own.grid_error > PLAIN_MISS:
             return replace(own, refinement=inf)  # a finer run is dear, and would not pass
         for finer in range(1, MOST_FINER + 1):
             fine = self._whole(finer)
@@ -84,7 +84,8 @@ class CorrectedCycle(ServiceCycle):
                 asked = self.point.service_time.value
                 checks = replace(checks, peaks=[each for each in self._pair.peaks if each.seconds <= asked])
             # A finer simulation can mend all but a miss of the NLP, and costs far less than another NLP.
-            if checks.passed or (own and _missed(own)):
+            doubt = max([self._pair.grid_error * self.outlet.pinned, *(each.error for each in checks.peaks)])
+            if checks.passed or (own and _missed(own) and not own.grid_error < 3 * doubt > GRID_TOLERANCE):
                 break
             coarse = fine
         self.runs.level += (finer - 1) * (not checks.passed)

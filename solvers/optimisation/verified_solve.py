@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from math import log10
+from math import inf, log, log10
 from typing import Any
 
 import pyomo.environ as pyo
@@ -21,13 +21,15 @@ from sorbed.solvers.verification.checks import Checks
 MOST_CALIBRATIONS = 14
 SETTLED = 0.04  # a move of the bed that IPOPT takes in a step or two
 MOST_ROUNDS = 8
-ROUGH = {
+STRIDE, MOST_STRIDES = 1.3, 8  # the factor by which a height or a diameter may move in one careful solve
+_SCALED = {
     "max_iter": 200,
     "tol": 1e-7,
     "compl_inf_tol": 1e10,  # these two are in the objective's own unit; `tol` covers both in scaled form
     "dual_inf_tol": 1e10,
 }
-NEAR_START = ROUGH | {
+ROUGH = _SCALED | {"theta_max_fact": 2.0}  # or IPOPT would shrink a bed that has time to spare until nothing is left
+NEAR_START = _SCALED | {
     "mu_init": 1e-6,
     "bound_push": 1e-6,
     "bound_frac": 1e-6,
@@ -131,8 +133,34 @@ def _solve(model: Any, cycles: Sequence[ServiceCycle], solver: Any, options: dic
     with ExitStack() as stack:
         for cycle in cycles:
             stack.enter_context(cycle.outlet.without_rivals())
-        spent = optimise(model, solver, **options | (_WARM if warm else {}))
+        spent = (_in_strides(cycles) if _ROOMY.items() <= options.items() else optimise)(
+            model, solver, **options | (_WARM if warm else {})
+        )
     for cycle in cycles:
         cycle.solved = True
     overtaken = [cycle.outlet.hand_over() for cycle in cycles]
     return spent + (optimise(model, solver, **options) if any(overtaken) else 0)
+
+
+def _in_strides(cycles: Sequence[ServiceCycle]) -> Callable[..., int]:
+    """`optimise`, within a box that follows the beds. Where their shape hardly matters, IPOPT would leap far off."""
+    sizes = {id(each): each for cycle in cycles for each in (cycle.point.height, cycle.point.diameter)}
+    free = [(each, each.lower, each.upper) for each in sizes.values() if not each.fixed]
+
+    def stride(model: Any, solver: Any, **options: Any) -> int:
+        spent = 0
+        for _ in range(MOST_STRIDES):
+            starts = [each.value for each, *_ in free]
+            try:
+                for (each, *_), start in zip(free, starts, strict=True):
+                    each.bounds = max(start / STRIDE, each.lb or 0.0), min(start * STRIDE, each.ub or inf)
+                spent += optimise(model, solver, **options)
+            finally:
+                for each, *bounds in free:
+                    each.bounds = tuple(bounds)
+            moves = (abs(log(each.value / start, STRIDE)) for (each, *_), start in zip(free, starts, strict=True))
+            if max(moves, default=0.0) < 0.99:
+                return spent
+        raise NoOptimumError("IPOPT found no solution (the bed kept moving).")
+
+    return stride
