@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from compare import compare_each
+from comparison import compare_each
 from harness import PEER_HELP, warm_up
 from isolated import each_alone
 from outcomes import FAMILIES, solve

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from math import ceil
 from typing import Self
 
 import numpy as np
@@ -13,6 +14,7 @@ LOG_RANGE = 69.0  # of concentrations in kg/m³, to either side of 1
 _LOG_MOST = 300.0  # of a loading, to either side of 1
 _SPACING = 0.02
 _NUDGE = 1e-8  # a relative change of concentration that a formula must still feel
+_PRESSURE_ERROR = 5e-4  # of a quadrature on the first mesh
 _TAIL = 3.0  # e-folds of concentration that a quadrature always spans
 
 
@@ -88,6 +90,18 @@ class Quadrature:
 
     low: float
     points: int
+
+    @classmethod
+    def up_to(cls, top: float, loading: Callable[[Value], Value], table: PureSolute, smoothing: float) -> Self:
+        """The first that agrees with the table. An isotherm can bend far under the loading that it has at `top`."""
+        c = table.at_pressure(np.log(table.pressure_at(top) * np.geomspace(0.01, 1, 7)))[0].tolist()
+        tried = []
+        for low in (table.concentration_at(0.05 * loading(top)) / 5.0 ** np.arange(6)).tolist():
+            rule = cls(low, ceil((4 + log(1 + top / low) / 2) * smoothing**-0.25))
+            tried.append((max(abs(rule(loading, each) / table.pressure_at(each) - 1) for each in c), rule))
+            if tried[-1][0] < _PRESSURE_ERROR * max(smoothing, 0.1):
+                break
+        return min(tried, key=lambda each: each[0])[1]
 
     def __call__(self, loading: Callable[[Value], Value], c: Value) -> Value:
         span = _TAIL + log(1 + c / self.low)

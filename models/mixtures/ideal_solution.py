@@ -120,7 +120,7 @@ def _alone(isotherm: Isotherm, mass: Value, scale: Scale, log_at_feed: float) ->
     from sorbed.models.numerics import Quadrature, fitted_in_steps
 
     table, log_pressure = scale.table, log_at_feed + math.log(present(mass))
-    top, full = map(float, table.at_pressure(log_pressure))
+    top = float(table.at_pressure(log_pressure)[0])
     if log_pressure > table.pressure[-1] and scale.feed > 1e-9 * top:
         raise InputError(
             f'The isotherm "{isotherm.name}" does not rise beyond {1e3 * top:.3g} mg/L. In this mixture, ideal '
@@ -131,8 +131,7 @@ def _alone(isotherm: Isotherm, mass: Value, scale: Scale, log_at_feed: float) ->
     shares = np.geomspace(1e-4, 1.5, 60)
     ratios = likeness.pressure_at(table.at_pressure(np.log(shares * reference))[0] / top) / shares
     stretch = fitted_in_steps(shares, np.log(ratios), 7)
-    low = float(table.concentration_at(0.05 * full))
-    quadrature = Quadrature(low, math.ceil((4 + math.log(1 + top / low) / 2) * scale.smoothing**-0.25))
+    quadrature = Quadrature.up_to(top, scale.nominal.loading, table, scale.smoothing)
 
     def solute(molar_pressure: Value, extra: list[Value]) -> tuple[Value, Value, list[Value]]:
         pressure = mass * molar_pressure
