@@ -46,6 +46,13 @@ def sample_positions(edges: Array, points: int) -> Array:
     return np.append(np.column_stack([edges[:-1], collocation_positions(edges, points)]), edges[-1])
 
 
+def evaluate(x: Array, edges: Array, values: Array) -> Array:
+    """The polynomials through `values` [element, point, column]. Beyond an end, they keep their value there."""
+    place = np.interp(x, edges, np.arange(len(edges)))
+    element = np.minimum(place.astype(int), len(values) - 1)
+    return (lagrange(along_bed(values.shape[1]).nodes, place - element)[..., None, :] @ values[element])[..., 0, :]
+
+
 def interpolate(x: Array, known: Array, rows: Array) -> Array:
     """Straight lines between `rows`, one for each of `known`."""
     place = np.interp(x, known, np.arange(len(known)))

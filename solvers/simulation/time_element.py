@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from sorbed.common.progress import checkpoint
+from sorbed.models.grid import Carrier
 from sorbed.solvers.discretisation.mesh import Mesh
 from sorbed.solvers.discretisation.polynomials import Array, along_bed, element_ends, in_time
 from sorbed.solvers.discretisation.profile import Profile, sample_positions
@@ -58,8 +59,8 @@ class TimeElementEquations:
     def __init__(self, point_model: PointModel, mesh: Mesh, start: Array, feed: Array) -> None:
         self.point_model, self.mesh, self.start, self.feed = point_model, mesh, start, feed
         self.metrics = metrics_of(mesh)
-        sides = {carrier: mesh.from_right(carrier)[0] for carrier in set(point_model.carriers)}
-        self.from_right = np.stack([sides[carrier] for carrier in point_model.carriers], axis=-1)
+        sides = {carrier: mesh.from_right(carrier)[0] for carrier in Carrier}
+        self.from_right = np.array([sides[carrier] for carrier in point_model.carriers]).T
         self.in_time = in_time(mesh.order.time).slope
         self.traces, self.lifts = element_ends(mesh.order.bed)
         self.central = along_bed(mesh.order.bed).slope - self.lifts.T @ self.traces
@@ -127,7 +128,10 @@ class TimeElementEquations:
 def metrics_of(mesh: Mesh) -> Array:
     """The pace, width, drift and age at each point of a mesh of one time element."""
     pace, width, drift = mesh.metrics()
-    return np.stack(np.broadcast_arrays(pace[0], width[0], drift[0], mesh.ages[0][:, None]), axis=-1)
+    metrics = np.empty((*width.shape[1:], 4))
+    for i, each in enumerate((pace[0], width[0], drift[0], mesh.ages[0][:, None])):
+        metrics[..., i] = each
+    return metrics
 
 
 def _stale(moved: Array, steps: Array, last: float) -> Array:

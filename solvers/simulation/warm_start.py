@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from sorbed.solvers.discretisation.mesh import Mesh
-from sorbed.solvers.discretisation.polynomials import Array, along_bed, in_particle, in_time, lagrange
-from sorbed.solvers.discretisation.profile import Profile, interpolate
+from sorbed.solvers.discretisation.polynomials import Array, in_particle, in_time, lagrange
+from sorbed.solvers.discretisation.profile import Profile, collocation_positions, evaluate, interpolate
 from sorbed.solvers.simulation.point_model import PointModel
 from sorbed.solvers.simulation.run import Run
 
@@ -28,19 +28,16 @@ class WarmStart:
 
     def _along(self, vessel: int, mesh: Mesh, shares: Array) -> Array:
         """[element, share, point, unknown], where the mesh's points are after these shares of its time."""
-        edges = mesh.edges[0] + shares[:, None] * (mesh.edges[1] - mesh.edges[0])
-        positions = edges[:, :-1, None] + np.diff(edges)[..., None] * along_bed(mesh.order.bed).nodes
+        start, end = (collocation_positions(each, mesh.order.bed) for each in mesh.edges)
+        positions = start + shares[:, None, None] * (end - start)
         time_elements, gone = self.run.locate(self.scale * (mesh.times[0] + shares * (mesh.times[1] - mesh.times[0])))
-        found = []
-        for x, index, share in zip(positions, time_elements, np.minimum(gone, 1), strict=True):
+        gone, found = np.minimum(gone, 1), []
+        weights = lagrange(in_time(self.run.order.time).nodes, gone)
+        for x, index, share, of_stages in zip(positions, time_elements, gone, weights, strict=True):
             source = self.run.vessels[vessel][index]
-            (first, last), order = source.mesh.edges, source.mesh.order
-            own = first + share * (last - first)
-            values = lagrange(in_time(order.time).nodes, share) @ source.unknowns.reshape(len(own) - 1, order.time, -1)
-            place = np.interp(x, own, np.arange(len(own)))
-            element = np.minimum(place.astype(int), len(own) - 2)
-            weights = lagrange(along_bed(order.bed).nodes, place - element)[..., None, :]
-            found.append((weights @ values.reshape(len(values), order.bed, -1)[element])[..., 0, :])
+            (first, last), (elements, stages, points, _) = source.mesh.edges, source.unknowns.shape
+            values = of_stages @ source.unknowns.reshape(elements, stages, -1)
+            found.append(evaluate(x, first + share * (last - first), values.reshape(elements, points, -1)))
         return np.stack(found, axis=1) @ self._to_point_model
 
 
