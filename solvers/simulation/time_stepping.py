@@ -72,6 +72,7 @@ class TimeStepper:
         self.point_model = bed.point_model(resolution.order)
         sources = [bed.arrangement.inherits(k) for k in range(len(bed.arrangement.vessels))]
         self.used = [self._taken_over(before, k) if before and k is not None else None for k in sources]
+        self.patience = 1  # with Newton's method
         self.warm_start = like and WarmStart(like, self.point_model)
 
     def _taken_over(self, before: Run, vessel: int) -> Profile:
@@ -146,6 +147,8 @@ class TimeStepper:
                 return moved, float(np.clip(aim / max(change, 1e-9), 0.7, MOST_GROWTH))
             step *= float(np.clip(aim / change, 0.3, 0.6))
             rejections += 1
+            if rejections > 1 and not moved:  # shorter steps do not help at the foot of a steep isotherm
+                self.patience = 4
         raise SteppingError(f"The equations have no solution after {now * self.bed.duration:.4g} s.")
 
     def _move(
@@ -170,13 +173,17 @@ class TimeStepper:
         mesh = Mesh(order, np.array([start, end]), np.array([profile.edges, edges]), profile.age - start)
         feed = self.bed.feed_to(mesh, [each.element for each in upstream])
         equations = TimeElementEquations(self.point_model, mesh, profile.states, feed)
-        patience = 1 if start else 4  # the first time element starts far from its solution
+        patience = self.patience if start else 4  # the first time element starts far from its solution
         if self.warm_start:
             own, moved = self.warm_start.guesses(profile, len(upstream), mesh)
             if element := equations.solve(moved if start else own, patience):  # a move omits that run's errors
                 return element
             self.warm_start = None
-        return equations.solve(profile.held(order.time), patience)
+        held = profile.held(order.time)
+        if (element := equations.solve(held, patience)) or start:
+            return element
+        # Newton's method crawls up the foot of a steep isotherm, but comes down it fast.
+        return equations.solve(held + np.isin(np.arange(held.shape[-1]), self.point_model.position), patience)
 
     def _vessel(self, element: TimeElement, before: _Vessel | None = None) -> _Vessel:
         aim, points = self.resolution.change, self.resolution.order.bed
