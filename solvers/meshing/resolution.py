@@ -33,12 +33,13 @@ class Meshing:
     liquid_speed: float
     in_series: int
     steady: bool
+    usual: Array  # the feed between its spikes
     followed: Array  # whether each solute's fronts are
 
     @cached_property
     def floor(self) -> Array:
         """The least rise of the outlet that matters."""
-        return 0.1 * np.clip(np.abs(self.limits - self.baseline), 0.01 * self.limits, 0.05)
+        return 0.1 * np.clip(np.abs(self.limits - self.baseline), 0.01 * self.limits, 0.05 * self.usual)
 
     def resolution(self, level: float) -> Resolution:
         """Level 0 is about right for most beds."""
@@ -106,7 +107,7 @@ class Meshing:
         toe = np.maximum.accumulate(np.abs(c[..., ::-1, :] - self.baseline), axis=-2)[..., ::-1, :]
         height = np.maximum(1, c.max(axis=-2, keepdims=True) / 2)  # a displaced solute piles up, and so do its ripples
         tail = np.maximum.accumulate(np.abs(c - c[..., :1, :]), axis=-2) / height
-        logs = np.arcsinh(toe / self.floor) - 0.5 * np.arcsinh(tail / TAIL_FLOOR)
+        logs = np.arcsinh(toe / self.floor) - 0.5 * np.arcsinh(tail / TAIL_FLOOR / self.usual)
         # A passing peak must be followed on the scale of the limit, however far it is diluted.
-        liquid = 2.5 * np.arcsinh(c / height if self.steady else c / np.maximum(self.limits, 0.02))
+        liquid = 2.5 * np.arcsinh(c / height if self.steady else c / np.clip(self.limits, 0.02, 3 * self.usual))
         return np.concatenate([logs, liquid, 2.5 * np.arcsinh(amounts)], axis=-1)[..., np.tile(self.followed, 3)]

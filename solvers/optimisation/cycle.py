@@ -71,7 +71,7 @@ class ServiceCycle:
 
     def calibrate(self) -> bool:
         """Correct the rough bed by a simulation. Returns whether the NLP could start from the bed simulated."""
-        run = self.runs.reference = self._simulate()
+        run = self.runs.reference = self._simulate(guess=True)
         miss = Miss.of(
             run, self.point.end(run), timed=not self.at_least or ends_at_breakthrough(run, self.point.end(run))
         )
@@ -121,9 +121,9 @@ class ServiceCycle:
             self.runs.level += 1
             self.discretise(self.runs.fine)
 
-    def _simulate(self) -> Run:
+    def _simulate(self, *, guess: bool = False) -> Run:
         """The present bed, for the rough bed or a mesh to be fitted to."""
-        return self.runs.simulate()
+        return self.runs.simulate(guess=guess)
 
     def _timed(self, run: Run) -> bool:
         """Whether a mesh is judged by the time of the run's breakthrough, and not by its outlet's height."""

@@ -34,7 +34,7 @@ class Miss:
         if run.bed.schedule.steady:
             return cls(3 * high, abs(high) < 0.08, gain=0.15)
         # The time jumps as a peak meets the limit, and the outlet as a sharp front leaves. The lesser does neither.
-        near = abs(early) < (0.05 if abs(high) < 0.5 else 0.02) if timed else abs(high) < 0.08
+        near = abs(high) < 0.08 or (timed and abs(early) < (0.05 if abs(high) < 0.5 else 0.02))
         return cls(min(early, max(high / 2, -1.0), key=abs), near)
 
 
@@ -82,6 +82,8 @@ class Calibration:
             share = 0.5 if crawling else np.clip(low[1] / (low[1] - high[1]), 0.002, 0.998)
             self.offset = float(low[0] + share * (high[0] - low[0]))
             return
-        if len(self.tried) > 1 and (swing := self.tried[-2][1] - miss):
-            gain = float(np.clip(abs((self.offset - self.tried[-2][0]) / swing), 0.05, 3.0))
-        self.offset += float(np.clip(gain * miss, -LONGEST_CORRECTION, LONGEST_CORRECTION))
+        longest = LONGEST_CORRECTION
+        if len(self.tried) > 1:  # by the secant, however little the last correction did
+            last, swing = abs(self.offset - self.tried[-2][0]), abs(self.tried[-2][1] - miss)
+            gain, longest = max(last / max(swing, 1e-9), 0.05), max(2 * last, min(3 * abs(miss), longest))
+        self.offset += float(np.clip(gain * miss, -longest, longest))

@@ -29,6 +29,8 @@ def ends_at_breakthrough(run: Run, end: float) -> bool:
         return False
     if not steady and _levels_off(run, run.service_time):
         return False
+    if not steady and 0.01 < log(end / run.service_time) > FLAT * log(max(run.highest_share(end), 1)):
+        return False  # it is steep only with the feed's noise
     last = max(end, run.service_time)
     return bool(run.shares(np.array([last])).max() > min(30.0, 0.98 * run.highest_share(last)))
 

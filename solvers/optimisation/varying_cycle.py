@@ -56,7 +56,7 @@ class VaryingCycle(CorrectedCycle):
             self.runs.level, self._steps = self.runs.level + 1, 2 * self._steps
         self.discretise(fine)
 
-    def _simulate(self) -> Run:
+    def _simulate(self, *, guess: bool = False) -> Run:
         bed = self.point.bed()
         end = self.point.service_time.value / bed.duration
         peaks = [*dangerous(bed, end), *(seconds / bed.duration for seconds in self._found)]

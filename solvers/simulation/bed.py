@@ -61,6 +61,7 @@ class Bed:
             self.liquid_speed,
             self.arrangement.in_series,
             self.schedule.steady,
+            self.schedule.usual,
             ~skipped,
         )
         self._point_models: dict[tuple[int, float], PointModel] = {}

@@ -21,6 +21,11 @@ class FeedSchedule:
         self.knots = np.unique(np.concatenate([[0.0], *(times[times > 0] for times, _ in self.tables)]))
         self.steady = bool((self.at(self.knots) == 1).all())
 
+    @property
+    def usual(self) -> Array:
+        """About the feed between its spikes, or 1 where it is often near its highest."""
+        return np.clip(5 * np.median(self.at(np.linspace(0, self.knots[-1], 51)), axis=0), 0.03, 1)
+
     def at(self, times: Array) -> Array:
         return np.stack([np.interp(times, *table) for table in self.tables], axis=-1)
 

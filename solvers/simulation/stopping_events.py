@@ -25,6 +25,7 @@ MOST_CYCLES = 60  # of a steady feed, before they must repeat
 MOST_CHANGES = 200  # while a feed varies
 REPEATING = 2e-4  # the change in the time between swaps, from one cycle to the next
 DRIFT = 0.01  # the same for what the train holds, over a cycle's feed
+FAR = 1.3  # a factor on the time between swaps, from which a first guess is corrected before it is of any use
 PATIENCE = 50  # cycles spent on that drift at level 0, and a third as many on each dearer level
 
 
@@ -37,23 +38,30 @@ def whole_curve(bed: Bed, level: float, like: Run | None = None) -> Run:
     return step_until(bed, level, lambda: lambda step: False, like=like)
 
 
-def service(bed: Bed, level: float, at_least: float = 0.0, like: Run | None = None) -> Run:
+def service(bed: Bed, level: float, at_least: float = 0.0, like: Run | None = None, wanted: float = 0.0) -> Run:
     """Simulate past the first breakthrough. Beds that change places do so until their cycle repeats.
 
-    Theirs is the last cycle, or the shortest if the feed varies.
+    Theirs is the last cycle, or the shortest if the feed varies. They stop sooner if it is plainly not the `wanted`.
     """
     if not bed.arrangement.cyclic:
         return step_until(bed, level, partial(_spent, bed), at_least=at_least, like=like)
     # The cycle of a bed that is much alike is a far better start than fresh adsorbent.
     start = like if like and bed.schedule.steady and 0 < like.service_time < np.inf else None
     runs = [step_until(bed, level, partial(_spent, bed), start, at_least=at_least, like=start)]
-    while not _repeating(runs, level):
+    while not _repeating(runs, level) and not _far_from(wanted, runs):
         checkpoint(f"Simulating the changes of beds, cycle {len(runs) + 1}")
         before, guide = runs[-1], runs[-1] if len(runs) > 1 or start else like
         later = bed if bed.schedule.steady else before.bed.later(before.service_time)
         guide = guide if guide and not _varies(guide.bed) else None
         runs.append(step_until(later, level, partial(_spent, later), before=before, like=guide))
     return runs[-1] if bed.schedule.steady else replace(min(runs, key=lambda each: each.service_time), cycles=runs)
+
+
+def _far_from(wanted: float, runs: list[Run]) -> bool:
+    if not wanted or len(runs) < 2:
+        return False
+    last = runs[-1].service_time
+    return abs(last - runs[-2].service_time) < 0.02 * last and not 1 / FAR < last / wanted < FAR
 
 
 def _varies(bed: Bed) -> bool:

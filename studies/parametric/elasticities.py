@@ -9,6 +9,7 @@ from sorbed.common.errors import UnverifiedError
 from sorbed.data.case.case import Case
 from sorbed.solvers.discretisation.polynomials import Array
 from sorbed.solvers.ipopt import get_solver
+from sorbed.solvers.optimisation.coarse_mesh import NoMeshError
 from sorbed.solvers.optimisation.cycle import ServiceCycle
 from sorbed.solvers.optimisation.derivatives import elasticities
 from sorbed.solvers.optimisation.design_point import DesignPoint
@@ -84,6 +85,8 @@ def _discretise_with_free(
     for each in inputs:
         each.unfix()
     cycle.discretise()
+    if cycle.blunt:
+        raise NoMeshError
     for each in inputs:
         each.fix()
     if not limited:

@@ -61,12 +61,16 @@ def verified_run(bed: Bed, *, whole: bool = True, first: Run | None = None) -> t
     coarse, best, patience = first, None, EXTRA_LEVELS
     failure: object = "no two meshes gave a solution"
     for level in range(first is not None, FINEST_LEVEL + 2):
-        checkpoint(f"Simulating on mesh {level + 1}")
         try:
+            checkpoint(f"Simulating on mesh {level + 1}")
             fine = whole_curve(bed, level, coarse) if whole else service(bed, level, like=coarse)
         except SteppingError as error:
             failure = str(error).rstrip(".")
             continue
+        except TimeLimitError:
+            if best is None or _misses_the_skin(best[0]):
+                raise
+            break  # the service time is verified, and the warnings say what is not
         if coarse:
             failure = checks = compare_runs(coarse, fine)
             if checks.passed:

@@ -36,7 +36,8 @@ def limit_entries(model: pyo.ConcreteModel, cycle: ServiceCycle) -> list[Record]
         saving = -sense * sum(model.dual.get(row, 0.0) for row in rows) * TOE / sqrt(1 + TOE**2)
         value = bound * max(0.0, cycle.outlet.highest_share(limit.label))
         entries.append(_entry((limit.key, "max"), bound, value, unit, binds, saving))
-    return entries
+    unknown = {"saving_per_percent": None}  # a blunt mesh does not know how wide a front is
+    return [each | unknown if cycle.blunt and each["active"] else each for each in entries]
 
 
 def _entry(which: Side, bound: float, value: float, unit: str, active: bool, saving: float | None) -> Record:

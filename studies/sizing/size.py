@@ -113,6 +113,11 @@ def design_record(model: pyo.ConcreteModel, cycle: ServiceCycle, verified: Verif
     record["inputs"] = [row for row in record["inputs"] if row["key"] not in ignored]
     record["warnings"] += doubts + ignored_warning(fine.bed.case)
     record["warnings"] += _set_by_a_roll_up(fine.bed, {each["key"] for each in limits if each["active"]})
+    if cycle.blunt:
+        record["warnings"].append(
+            "The bed is verified, but its shape may not be the cheapest: the optimiser could not follow its fronts, "
+            "and worked on a mesh that smears them. Compare shapes by fixing design.height_to_diameter."
+        )
     if fine.cycles and lasts > 1.02 * model.service_time.value:
         record["warnings"].append(
             "The beds are verified, but may not be the smallest that serve: their shortest interval leaps with their "

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from sorbed.common.errors import InputError
 from sorbed.data.case.case import Case, at_highest_feed
-from sorbed.solvers.optimisation.cycle import ServiceCycle
+from sorbed.solvers.optimisation.corrected_cycle import AIM, CorrectedCycle
 from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.initial_guess import Calibration
 from sorbed.solvers.simulation.feed_schedule import FeedSchedule
@@ -23,11 +23,10 @@ from sorbed.solvers.verification.checks import GRID_TOLERANCE, Checks
 from sorbed.studies.simulation.simulate import verified_run
 
 NEAR = 0.02  # of the shortest interval, for the rough bed
-AIM = GRID_TOLERANCE / 2  # by which the shortest interval is to exceed the NLP's, so that it is never under it
 PATIENCE = 4  # solves, after which a bed that lasts too long will do: a peak can make the interval jump
 
 
-class SuccessiveCycles(ServiceCycle):
+class SuccessiveCycles(CorrectedCycle):
     """The `actual` point's service time is the shortest interval."""
 
     def __init__(self, block: Any, actual: DesignPoint) -> None:
