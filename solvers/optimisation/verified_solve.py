@@ -128,6 +128,8 @@ def _solve(model: Any, cycles: Sequence[ServiceCycle], solver: Any, options: dic
     checkpoint("Solving with IPOPT")
     if not all(cycle.outlet.pinned for cycle in cycles):
         options = options | _ROOMY
+    if all(cycle.blunt for cycle in cycles):  # there is nothing to fall back on, and its iterations cost little
+        options = options | {"max_iter": _SCALED["max_iter"]}
     duals = model.component("dual")
     warm = duals is not None and duals.export_enabled() and all(cycle.solved for cycle in cycles)
     with ExitStack() as stack:

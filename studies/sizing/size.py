@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 
 from sorbed.common.errors import InputError, UnverifiedError
 from sorbed.common.garbage import seldom_collecting
+from sorbed.common.progress import TimeLimitError
 from sorbed.data.case.case import Case
 from sorbed.models.equilibrium import require_clean_start
 from sorbed.solvers.optimisation.cycle import ServiceCycle
@@ -28,10 +29,12 @@ from sorbed.studies.sizing.sizing_model import LARGEST, SERVICE_TIME, SMALLEST, 
 @seldom_collecting()
 def size(case: Case, *, solver: str = "auto") -> Record:
     began = time.perf_counter()
+    model = None
     try:
-        record = solve(sizing_model(case, solver=solver), solver=solver)
+        record = solve(model := sizing_model(case, solver=solver), solver=solver)
     except UnverifiedError as error:
-        raise type(error)(" ".join([str(error), *floor_within_the_duty(case)])) from None
+        advice = _nearest(model) if model is not None and not isinstance(error, TimeLimitError) else []
+        raise type(error)(" ".join([str(error), *floor_within_the_duty(case), *advice])) from None
     record["solver"]["seconds"] = time.perf_counter() - began
     return record
 
@@ -76,7 +79,7 @@ def optimum(model: pyo.ConcreteModel, ipopt: Any) -> Verified:
         raise_if_conflicting(model, ipopt)
         model.sizing.conflicted = False
         verified = solve_verified(model, cycles, ipopt)
-    if not all(1.01 * SMALLEST < each.value < 0.99 * LARGEST for each in (model.height, model.diameter)):
+    if not _bounded(model):
         raise UnverifiedError("Nothing bounds the bed's size or shape. Add a limit on its height or diameter.")
     return verified
 
@@ -132,6 +135,17 @@ def design_record(model: pyo.ConcreteModel, cycle: ServiceCycle, verified: Verif
         record["limiting_solute"] = None
         record["warnings"].append("No limit is ever reached. The service time shown is the one that was asked for.")
     return record
+
+
+def _nearest(model: pyo.ConcreteModel) -> list[str]:
+    """A simulation needs no optimiser, and is verified by itself."""
+    if (run := model.sizing.cycles[0].runs.reference) is None or not _bounded(model):
+        return []
+    return [f"To find a bed by trial, simulate some from {run.bed.height:.3g} m high by {run.bed.diameter:.3g} m wide."]
+
+
+def _bounded(model: pyo.ConcreteModel) -> bool:
+    return all(1.01 * SMALLEST < each.value < 0.99 * LARGEST for each in (model.height, model.diameter))
 
 
 def _set_by_a_roll_up(bed: Bed, active: set[str]) -> list[str]:
