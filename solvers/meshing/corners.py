@@ -45,7 +45,7 @@ class Corners:
         smeared = np.clip(self.sharpness * self.passage, 1, 100)  # so rough a look may have flattened a short spike
         weights = np.minimum(weight(scale * around.ravel()).reshape(around.shape).max(axis=1) * smeared, 1)
         steps = BEND / self.factor**2 / np.maximum(self.sharpness * weights, 1e-300)
-        steps = np.maximum(np.where(steps < UNSEEN * self.passage, steps, np.inf), 2.5 * self.blur / self.factor)
+        steps = np.maximum(np.where(steps < UNSEEN * self.passage, steps, np.inf), 1.6 * self.blur / self.factor)
         return replace(self, steps=np.minimum(self.steps, steps))
 
     def longest_step(self, now: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import exp, inf, log
+from math import exp, inf, isclose, log
 from typing import Any
 
 import numpy as np
@@ -21,11 +21,12 @@ from sorbed.solvers.optimisation.outlet_limits import Biases
 from sorbed.solvers.optimisation.simulations import MOST_FINER
 from sorbed.solvers.simulation.run import Run
 from sorbed.solvers.verification.checks import GRID_TOLERANCE, Checks, compare_runs
+from sorbed.solvers.verification.peaks import SURE
 
 MOST_SCALING = 0.3  # of the time, on a log scale
 MOST_CORRECTIONS = 5  # of one mesh
 AIM = GRID_TOLERANCE / 2  # by which a corrected bed is to outlast its cycle, so that it never falls short
-PLAIN_MISS = 3 * GRID_TOLERANCE
+PLAIN_MISS = SURE * GRID_TOLERANCE
 
 
 class CorrectedCycle(ServiceCycle):
@@ -38,7 +39,7 @@ class CorrectedCycle(ServiceCycle):
 
     def __init__(self, block: Any, point: DesignPoint, *, may_blunt: bool = True) -> None:
         super().__init__(block, point)
-        self._may_blunt = may_blunt
+        self._may_blunt, self._must_blunt = may_blunt, False
         self._timing = Calibration("", 0.0)  # the logarithm of the NLP's time over the true one
         self._corrections = 0
         self._pair: Checks | None = None  # of the last check's two runs
@@ -52,7 +53,7 @@ class CorrectedCycle(ServiceCycle):
 
     def retreat(self, failures: int) -> None:
         if self._may_blunt and not self.blunt and (failures > 1 or self._large):
-            self.blunt = True
+            self._must_blunt = True
         else:
             super().retreat(failures)
 
@@ -63,9 +64,8 @@ class CorrectedCycle(ServiceCycle):
         assert self.layout is not None
         self.runs.reference, end = truth, self.point.end(truth)
         meshed = self.layout[0].duration / truth.bed.duration
-        if self.outlet.pinned and (
-            self.blunt or stand_in is not truth or (self.at_least and abs(meshed / end - 1) > 1e-9)
-        ):
+        stretched = self.at_least and not isclose(meshed, end)  # which only a steady feed bears without an error
+        if self.outlet.pinned and (self.blunt or stretched or stand_in is not truth):
             growth = 1.0 if self.blunt else _growth(stand_in, stand_in.service_time, meshed)
             self._timing.offset = AIM + log(meshed / end * _growth(truth, truth.service_time, end) / growth)
             self._apply()
@@ -83,12 +83,16 @@ class CorrectedCycle(ServiceCycle):
                 checks = self._between(coarse, fine, own) if self._corrections else own
                 asked = self.point.service_time.value
                 checks = replace(checks, peaks=[each for each in self._pair.peaks if each.seconds <= asked])
-            # A finer simulation can mend all but a miss of the NLP, and costs far less than another NLP.
-            doubt = max([self._pair.grid_error * self.outlet.pinned, *(each.error for each in checks.peaks)])
-            if checks.passed or (own and _missed(own) and not own.grid_error < 3 * doubt > GRID_TOLERANCE):
+            # A finer simulation costs far less than another NLP, and can mend all but a miss that both runs agree on.
+            doubt = SURE * max([self._pair.grid_error * self.outlet.pinned, *(each.error for each in checks.peaks)])
+            if checks.passed or (own and _missed(own) and doubt <= max(own.grid_error, GRID_TOLERANCE)):
                 break
             coarse = fine
-        self.runs.level += (finer - 1) * (not checks.passed)
+        if checks.passed:  # the model may be edited, and is then another problem
+            self._timing.tried.clear()
+            self._corrections, self._must_blunt = min(self._corrections, 1), False
+        else:
+            self.runs.level += finer - 1
         return checks
 
     def refine(self) -> None:
@@ -114,13 +118,14 @@ class CorrectedCycle(ServiceCycle):
         return self.runs.fine
 
     def _choose_mesh(self, reference: Run, allowed: float, *, timed: bool) -> tuple[Run, float]:
-        if not self.blunt:
+        self.blunt = False
+        if not self._must_blunt:
             try:
                 return super()._choose_mesh(reference, allowed, timed=timed)
             except NoMeshError:
                 if not self._may_blunt:
                     raise
-        self.blunt = True
+        self.blunt = self._must_blunt = True
         end = reference.service_time if timed else self.point.end(reference)
         return blunt(reference, end, self._stops(reference, end), timed=timed), 1.0
 

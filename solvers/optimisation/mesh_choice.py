@@ -40,13 +40,13 @@ def _levels_off(run: Run, time: float) -> bool:
     return run.rise_time(int(run.shares(np.array([time])).argmax()), time) > FLAT * time
 
 
-def passing_peaks(run: Run, end: float, *, ending: bool = True) -> list[float]:
-    """The times of the highest peaks before `end` that could come to decide the bed, and the `ending` itself."""
+def passing_peaks(run: Run, end: float) -> list[float]:
+    """The times of the highest peaks before `end` that could come to decide the bed, and last `end` itself."""
     times = run.curve(end)[0]
     shares = run.shares(times).max(axis=1)
     tops = np.array([span.start + shares[span].argmax() for span in hills(shares)], int)
     tops = tops[np.argsort(-shares[tops])[:MOST_PEAKS]]
-    return [*times[tops[shares[tops] > RIVAL * min(shares.max(), 1)]], *[end] * ending]
+    return [*times[tops[shares[tops] > RIVAL * min(shares.max(), 1)]], end]
 
 
 def excess_over(reference: Run, time: float, trial: Run, its_time: float) -> Array:

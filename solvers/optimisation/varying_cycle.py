@@ -15,7 +15,7 @@ from sorbed.solvers.optimisation.outlet_limits import Biases
 from sorbed.solvers.optimisation.reduced_feed import dangerous, reduced
 from sorbed.solvers.simulation.feed_schedule import FeedSchedule
 from sorbed.solvers.simulation.run import Run
-from sorbed.solvers.verification.checks import GRID_TOLERANCE, Checks
+from sorbed.solvers.verification.checks import FAR_ABOVE, GRID_TOLERANCE, Checks
 
 BINDING = 0.99  # the share of a limit from which it decides the bed
 ROUGH_STEPS, FEWEST_STEPS = 100, 8  # of a long log, for the first guess and for the NLP
@@ -30,6 +30,7 @@ class VaryingCycle(CorrectedCycle):
     """
 
     at_least = True
+    _truth: Run  # that the last mesh's reduced feed stands in for
 
     def __init__(self, block: Any, point: DesignPoint, *, may_blunt: bool = True) -> None:
         super().__init__(block, point, may_blunt=may_blunt)
@@ -83,7 +84,8 @@ class VaryingCycle(CorrectedCycle):
         end = self.point.end(run)
         if not ends_at_breakthrough(run, end) or not (self._binding or run.service_time <= end):
             return False
-        return not passing_peaks(run, run.service_time, ending=False)
+        peaks = np.array(passing_peaks(run, max(end, run.service_time))[:-1])
+        return not len(peaks) or bool(run.shares(peaks).max(axis=1).min() > FAR_ABOVE)
 
     def _stops(self, reference: Run, end: float) -> Sequence[float]:
         return [] if self._timed(reference) else passing_peaks(reference, end)

@@ -116,7 +116,7 @@ def design_record(model: pyo.ConcreteModel, cycle: ServiceCycle, verified: Verif
     record["inputs"] = [row for row in record["inputs"] if row["key"] not in ignored]
     record["warnings"] += doubts + ignored_warning(fine.bed.case)
     record["warnings"] += _set_by_a_roll_up(fine.bed, {each["key"] for each in limits if each["active"]})
-    if cycle.blunt:
+    if cycle.blunt and not model.diameter.fixed:
         record["warnings"].append(
             "The bed is verified, but its shape may not be the cheapest: the optimiser could not follow its fronts, "
             "and worked on a mesh that smears them. Compare shapes by fixing design.height_to_diameter."

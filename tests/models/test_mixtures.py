@@ -4,11 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.integrate import quad
 from scipy.optimize import fsolve
 
 from sorbed.models.isotherms.contract import ISOTHERMS
 from sorbed.models.isotherms.smoothing import Scale
 from sorbed.models.mixtures.contract import MIXTURES
+from sorbed.models.numerics import Quadrature
 
 Langmuir, Freundlich, Toth = (ISOTHERMS[name] for name in ("langmuir", "freundlich", "toth"))
 IdealSolution = MIXTURES["iast"]
@@ -78,3 +80,12 @@ def test_an_equilibrium_without_a_closed_form_is_never_frozen():
     m.k = pyo.Var(initialize=2.0)
     with pytest.raises(TypeError, match="no closed form"):
         IdealSolution([Freundlich(m.k, 2.0, 1.0), Langmuir(1.0, 1.0)], [1.0, 1.0]).loadings([1.0, 1.0])
+
+
+def test_a_weak_solute_among_strong_ones_has_its_spreading_pressure_where_its_isotherm_bends():
+    """Alone it would need a million times its feed to match the others."""
+    weak = ISOTHERMS["redlich-peterson"](1.0, 80.0, 0.84)
+    rule = Quadrature.up_to(1e6, weak.loading, weak.table, 1.0)
+    for c in (1.0, 1e3, 1e6):
+        exact = quad(lambda x: weak.loading(np.exp(x)), -40, np.log(c))[0]
+        assert rule(weak.loading, c) == approx(exact, rel=5e-4)

@@ -1,13 +1,19 @@
 """One random case for each kind of difficulty that the method has an answer to."""
 
-from math import pi
+from math import log, pi
 
 import pytest
-from compare import area_above, rerun, simulate, size
+from compare import area_above, load, rerun, simulate, size, stored
 from draws import DENSITY, VOIDAGE, draw
 from pytest import approx
+from scipy.integrate import quad
+from wide_draws import wide_draw
 
 import sorbed
+from sorbed.common.progress import TimeLimitError
+from sorbed.solvers.simulation.bed import Bed
+from sorbed.solvers.simulation.stopping_events import whole_curve
+from sorbed.studies.simulation.simulate import verified_life
 
 slow = pytest.mark.slow
 
@@ -48,3 +54,54 @@ def test_a_hard_duty_is_met(seed):
 def test_a_duty_that_ends_on_the_rise_of_a_passing_peak_is_met(seed):
     case = sorbed.load_case(draw(seed, varying=True))
     assert rerun(case, size(case))["service_time_s"] == approx(case.design.service_time[0], rel=0.003)
+
+
+@slow
+@pytest.mark.parametrize(
+    ("case", "seed"),
+    [
+        pytest.param(wide_draw, 100023, id="the rough bed starts with time to spare"),
+        pytest.param(wide_draw, 100041, id="no small mesh follows four thin fronts"),
+        pytest.param(wide_draw, 100091, id="a spike sets the size, and the shape hardly matters"),
+        pytest.param(draw, 3053, id="IPOPT fails on a large mesh"),
+    ],
+)
+def test_a_duty_that_needs_a_fallback_is_met(case, seed):
+    case = sorbed.load_case(case(seed))
+    bed = size(case)["bed"]
+    assert verified_life(Bed(case, bed["height_m"], bed["diameter_m"])) > 0.998 * case.design.service_time[0]
+
+
+@slow
+def test_a_steep_freundlich_front_in_plug_flow_has_its_constant_pattern():
+    """There c / c0 = q / q0 = x, and dx/dt = k (x^(1/n) - x). So the front has a foot, where x is zero."""
+    n, rate, stoichiometric = 6, 1.39e-5, pi / 4 * 0.06**2 * 1.5 / (20e-3 / 3600) * (0.4 + 480 * 2 * 10 ** (1 / 6))
+    isotherm = {"model": "freundlich", "k": "20 mg/g", "n": n}
+    solute = {"feed": "10 mg/L", "limit": "0.001 mg/L", "isotherm": isotherm, "axial_dispersion": "0 m^2/s"}
+    case = {
+        "feed": {"flow": "20 L/h"},
+        "bed": {"height": "1.5 m", "diameter": "0.06 m", "porosity": 0.4},
+        "adsorbent": {"particle_diameter": "0.8 mm", "bulk_density": "480 kg/m^3"},
+        "model": {"particle": "ldf"},
+        "solutes": {"A": solute | {"ldf_coefficient": f"{rate} 1/s"}},
+    }
+
+    def since_the_foot(x):
+        return -log(1 - x ** (1 - 1 / n)) / (1 - 1 / n) / rate
+
+    foot, found = stoichiometric - quad(since_the_foot, 0, 1)[0], simulate(sorbed.load_case(case))
+    assert found["service_time_s"] == approx(foot + since_the_foot(1e-4), rel=0.001)
+    assert found["solutes"]["A"]["time_50_s"] == approx(foot + since_the_foot(0.5), rel=0.001)
+
+
+def test_a_verified_service_time_is_kept_when_time_runs_out_for_the_rest_of_the_curve(monkeypatch):
+    def third_is_too_late(bed, level, like):
+        if level == 2:
+            raise TimeLimitError("late")
+        return whole_curve(bed, level, like)
+
+    monkeypatch.setattr("sorbed.studies.simulation.simulate.whole_curve", third_is_too_late)
+    monkeypatch.setattr("sorbed.studies.simulation.simulate.CURVE_TOLERANCE", 1e-9)
+    found = simulate(load("lab_lead_pore"))
+    assert found["service_time_s"] == approx(stored("lab_lead_pore")["solutes"]["Pb"]["breakthrough_time_s"], rel=0.002)
+    assert any("time_95_s is not verified" in each for each in found["warnings"])
