@@ -49,6 +49,17 @@ def passing_peaks(run: Run, end: float) -> list[float]:
     return [*times[tops[shares[tops] > RIVAL * min(shares.max(), 1)]], end]
 
 
+def held_stages(truth: Run, coarse: Run, end: float, peaks: list[float]) -> dict[int, float]:
+    """The collocation times of a coarse run at which to hold the outlet, each with the time that it stands for.
+
+    A peak moves as the bed is resized, so they are all where the outlet is high and the run follows it.
+    """
+    times = coarse.stage_times * end
+    ours, true = coarse.shares(coarse.stage_times).max(axis=1), truth.shares(times).max(axis=1)
+    high = np.flatnonzero((true > 0.3) & (true / 2 < ours) & (ours < 2 * true))
+    return {int(k): float(times[k]) for k in high} | {int(np.abs(times - each).argmin()): each for each in peaks}
+
+
 def excess_over(reference: Run, time: float, trial: Run, its_time: float) -> Array:
     """How many times higher a trial's share of each limit is. Far under a limit, all outlets are alike."""
     ours, truth = (np.maximum(run.shares(np.array([t]))[0], 0.02) for run, t in ((trial, its_time), (reference, time)))

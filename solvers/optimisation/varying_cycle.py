@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from sorbed.solvers.optimisation.corrected_cycle import MOST_CORRECTIONS, CorrectedCycle
 from sorbed.solvers.optimisation.design_point import DesignPoint
-from sorbed.solvers.optimisation.mesh_choice import ends_at_breakthrough, excess_over, passing_peaks
+from sorbed.solvers.optimisation.mesh_choice import ends_at_breakthrough, excess_over, held_stages, passing_peaks
 from sorbed.solvers.optimisation.outlet_limits import Biases
 from sorbed.solvers.optimisation.reduced_feed import dangerous, reduced
 from sorbed.solvers.simulation.feed_schedule import FeedSchedule
@@ -98,15 +98,15 @@ class VaryingCycle(CorrectedCycle):
         assert self.runs.reference is not None
         train, truth, end = self.block.cycle, self._truth, self.point.end(self._truth)
         train.outlet_ratio = pyo.Param(initialize=1.0, mutable=True)
-        biases: Biases = {}
-        self._held, peaks = [], []
-        for time in passing_peaks(self.runs.reference, end):
-            stage = int(np.abs(coarse.stage_times - time / end).argmin())
-            found = excess_over(truth, time, coarse, coarse.stage_times[stage])
-            for limit, each in zip(truth.bed.outlet_limits, found, strict=True):
-                biases[limit.label, train.times[stage]] = each / train.outlet_ratio
-            peaks.append(train.times[stage])
-            self._held.append(time * truth.bed.duration)
+        held = held_stages(truth, coarse, end, passing_peaks(self.runs.reference, end))
+        biases: Biases = {
+            (limit.label, train.times[stage]): each / train.outlet_ratio
+            for stage, time in held.items()
+            for limit, each in zip(
+                truth.bed.outlet_limits, excess_over(truth, time, coarse, coarse.stage_times[stage]), strict=True
+            )
+        }
+        self._held, peaks = [time * truth.bed.duration for time in held.values()], [train.times[k] for k in held]
         highest = truth.shares(truth.curve(end)[0]).max(axis=0).argmax()
         self._hold(coarse.bed, biases, truth.bed.outlet_limits[highest].label, peaks)
 

@@ -22,14 +22,13 @@ MOST_CALIBRATIONS = 14
 SETTLED = 0.04  # a move of the bed that IPOPT takes in a step or two
 MOST_ROUNDS = 8
 STRIDE, MOST_STRIDES = 1.3, 8  # the factor by which a height or a diameter may move in one careful solve
-_SCALED = {
+ROUGH = {
     "max_iter": 200,
     "tol": 1e-7,
     "compl_inf_tol": 1e10,  # these two are in the objective's own unit; `tol` covers both in scaled form
     "dual_inf_tol": 1e10,
 }
-ROUGH = _SCALED | {"theta_max_fact": 2.0}  # or IPOPT would shrink a bed that has time to spare until nothing is left
-NEAR_START = _SCALED | {
+NEAR_START = ROUGH | {
     "mu_init": 1e-6,
     "bound_push": 1e-6,
     "bound_frac": 1e-6,
@@ -68,6 +67,14 @@ def optimise(model: Any, solver: Any, **options: Any) -> int:
             each.set_value(number, skip_validation=True)
         raise NoOptimumError(f"IPOPT found no solution ({results.solver.message}).")
     return iterations(results)
+
+
+def optimise_roughly(model: Any, solver: Any) -> int:
+    """For a model with rough beds. IPOPT can shrink one that has time to spare until nothing is left of it."""
+    try:
+        return optimise(model, solver, **ROUGH)
+    except NoOptimumError:
+        return optimise(model, solver, **ROUGH, theta_max_fact=2.0)
 
 
 def _objective_scale(model: Any) -> float:
@@ -109,7 +116,7 @@ def solve_verified(model: Any, cycles: Sequence[ServiceCycle], solver: Any, *, s
                 raise
             for cycle in cycles:
                 cycle.retreat(failures)
-            initialise(cycles, lambda: optimise(model, solver, **ROUGH))
+            initialise(cycles, lambda: optimise_roughly(model, solver))
             continue
         solved = False
         checks = [cycle.check() for cycle in cycles]
@@ -129,7 +136,7 @@ def _solve(model: Any, cycles: Sequence[ServiceCycle], solver: Any, options: dic
     if not all(cycle.outlet.pinned for cycle in cycles):
         options = options | _ROOMY
     if all(cycle.blunt for cycle in cycles):  # there is nothing to fall back on, and its iterations cost little
-        options = options | {"max_iter": _SCALED["max_iter"]}
+        options = options | {"max_iter": ROUGH["max_iter"]}
     duals = model.component("dual")
     warm = duals is not None and duals.export_enabled() and all(cycle.solved for cycle in cycles)
     with ExitStack() as stack:

@@ -16,7 +16,7 @@ from sorbed.solvers.ipopt import get_solver
 from sorbed.solvers.optimisation.cycle import ServiceCycle
 from sorbed.solvers.optimisation.design_point import DesignPoint
 from sorbed.solvers.optimisation.varying_cycle import service_cycle
-from sorbed.solvers.optimisation.verified_solve import ROUGH, NoOptimumError, initialise, optimise
+from sorbed.solvers.optimisation.verified_solve import NoOptimumError, initialise, optimise_roughly
 from sorbed.studies.simulation.simulate import changes_in_succession
 from sorbed.studies.sizing.successive import SuccessiveCycles
 
@@ -122,11 +122,11 @@ def start(m: pyo.ConcreteModel, solver: Any) -> None:
     def solve_roughly() -> None:
         m.sizing.conflicted = False
         try:
-            optimise(m, solver, **ROUGH)
+            optimise_roughly(m, solver)
         except NoOptimumError:
             m.sizing.conflicted = True
             with relaxed(m, list(m.allowance)), suppress(NoOptimumError):  # `solve` will say why
-                optimise(m, solver, **ROUGH)
+                optimise_roughly(m, solver)
                 m.sizing.conflicted = max(each.value for each in m.allowance.values()) > 1.001
 
     initialise(m.sizing.cycles, solve_roughly)

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 import sorbed
 from sorbed.common.progress import TimeLimitError, watching
+from sorbed.studies.simulation.simulate import bed_of, verified_life
 
 slow = pytest.mark.slow
 SPILL = [["0 day", "0.02 mg/L"], ["1 day", "0.02 mg/L"], ["1.2 day", "2 mg/L"], ["1.6 day", "0.02 mg/L"]]
@@ -61,7 +62,7 @@ def test_the_time_limit_also_stops_the_check_of_a_longer_life():
             raise TimeLimitError
 
     with pytest.raises(TimeLimitError), watching(progress=run_out):
-        size(load("size_rising_feed", {"design.max_pressure_drop": "0.38 kPa"}))
+        verified_life(bed_of(load("rising_feed")))
 
 
 @slow
