@@ -45,13 +45,13 @@ def _cost(start):
 
 
 def _figures(found):
-    curve, limits = found["curve"], found.get("design", {}).get("limits", ())
+    curve = found["curve"]
     return {
         "bed": {"bed.height": found["bed"]["height_m"], "bed.diameter": found["bed"]["diameter_m"]},
         "lasts": found["service_time_s"],
         "limiting": found["limiting_solute"],
         "asked": found.get("design", {}).get("service_time_s"),
-        "binds": any(each["active"] and each["key"] == "design.service_time" for each in limits),
+        "binds": _binds(found.get("design")),
         "changes": [each["interval_s"] for each in found.get("changes") or ()],
         "estimated": {each["key"]: each["value"] for each in found["inputs"] if "correlation" in each["source"]},
         "doubts": [warning for warning in found["warnings"] if "verified" in warning or "too near" in warning],
@@ -59,6 +59,13 @@ def _figures(found):
         "highest": {name: each["peak_c_over_c0"] for name, each in found["solutes"].items()},
         "peaks": {name: _peaks(curve["time_s"], each) for name, each in curve["c_over_c0"].items()},
     }
+
+
+def _binds(design):
+    """Whether the duty sets the size. A cheaper bed need not be a smaller one, as that takes more pumping."""
+    active = {each["key"] for each in design["limits"] if each["active"]} if design else set()
+    outlet = any(not key.startswith("design.") for key in active)
+    return "design.service_time" in active and (outlet or design["objective"] == "volume")
 
 
 def _peaks(times, outlet):

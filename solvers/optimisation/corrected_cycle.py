@@ -42,6 +42,7 @@ class CorrectedCycle(ServiceCycle):
         self._may_blunt, self._must_blunt = may_blunt, False
         self._timing = Calibration("", 0.0)  # the logarithm of the NLP's time over the true one
         self._corrections = 0
+        self._rough = True  # whether no finer run has been made since the mesh was built
         self._pair: Checks | None = None  # of the last check's two runs
 
     @property
@@ -60,6 +61,7 @@ class CorrectedCycle(ServiceCycle):
     def discretise(self, reference: Run | None = None) -> None:
         truth = reference or self.runs.reference or self._simulate()
         self._timing, self._corrections, self._pair = Calibration("", 0.0), 0, None
+        self._rough = True
         super().discretise(stand_in := self._stand_in(truth))
         assert self.layout is not None
         self.runs.reference, end = truth, self.point.end(truth)
@@ -72,10 +74,13 @@ class CorrectedCycle(ServiceCycle):
 
     def check(self) -> Checks:
         if not self._corrections and not self.at_least:
+            self._rough = False
             return super().check()
         coarse, self._pair = self._whole(0), None
-        if self._corrections and self.outlet.pinned and (own := self._against(coarse)) and own.grid_error > PLAIN_MISS:
+        own = self._against(coarse) if self._corrections and self._rough and self.outlet.pinned else None
+        if own and own.grid_error > PLAIN_MISS:
             return replace(own, refinement=inf)  # a finer run is dear, and would not pass
+        self._rough = False
         for finer in range(1, MOST_FINER + 1):
             fine = self._whole(finer)
             checks = self._pair = compare_runs(coarse, fine)

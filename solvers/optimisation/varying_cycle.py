@@ -20,6 +20,7 @@ from sorbed.solvers.verification.checks import FAR_ABOVE, GRID_TOLERANCE, Checks
 BINDING = 0.99  # the share of a limit from which it decides the bed
 ROUGH_STEPS, FEWEST_STEPS = 100, 8  # of a long log, for the first guess and for the NLP
 LATE, HIGH = 0.2, 0.3  # on log scales: how far a reduced feed's breakthrough and its highest outlet may be off
+SLIP = 0.06  # the same for a peak that lies between the times at which the NLP holds the outlet
 HEAVY = 20_000  # points of all solutes in a simulation, from which its feed is too much for an NLP
 
 
@@ -49,9 +50,12 @@ class VaryingCycle(CorrectedCycle):
     def refine(self) -> None:
         fine = self.runs.fine
         assert fine is not None
+        # A mesh follows its bed once. On each new one, a shape that hardly matters would move again.
+        moved = self.runs.moved() and not self._found
         self._found += [time * fine.bed.duration for time in passing_peaks(fine, self.point.end(fine))]
-        if not self.runs.moved() and self._correct(fine):
+        if not moved and self._correct(fine):
             self._apply()
+            self.runs.reference = fine
             return
         if not self.runs.moved() and self._holds_the_peak(fine):
             self.runs.level, self._steps = self.runs.level + 1, 2 * self._steps
@@ -135,7 +139,7 @@ class VaryingCycle(CorrectedCycle):
         own, high = self._against(fine), _above(fine.highest_share(end), self.outlet.highest_share())
         if own is None or own.grid_error < GRID_TOLERANCE:
             return True  # it is the simulations that disagree
-        if near := self._corrections < MOST_CORRECTIONS and abs(high) < HIGH and self._holds_the_peak(fine):
+        if near := self._corrections < MOST_CORRECTIONS and abs(high) < (HIGH if self._holds_the_peak(fine) else SLIP):
             self.block.cycle.outlet_ratio.value *= exp(high)
         return near
 

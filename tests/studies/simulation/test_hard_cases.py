@@ -63,6 +63,7 @@ def test_a_duty_that_ends_on_the_rise_of_a_passing_peak_is_met(seed):
         pytest.param(wide_draw, 100023, id="the rough bed starts with time to spare"),
         pytest.param(wide_draw, 100041, id="no small mesh follows four thin fronts"),
         pytest.param(wide_draw, 100091, id="a spike sets the size, and the shape hardly matters"),
+        pytest.param(wide_draw, 200073, id="each new mesh has another best shape"),
         pytest.param(draw, 3053, id="IPOPT fails on a large mesh"),
     ],
 )
