@@ -20,7 +20,9 @@ def mass_balance_error(run: Run) -> float:
     """Over the solute that passed: the worst of halfway, the service time and the end."""
     count = len(run.vessels[0])
     at_service = int(run.locate(np.array(min(run.service_time, run.times[-1])))[0])
-    return float(np.max([_imbalance(run, k) for k in {count // 2, at_service, count - 1}]))
+    # A used bed brings the last cycle's error, and half the steps may be over before anything much is fed.
+    halfway = int(run.locate(run.times[at_service + 1] / 2)[0]) if run.oldest(0.0) else count // 2
+    return float(np.max([_imbalance(run, k) for k in {halfway, at_service, count - 1}]))
 
 
 def _imbalance(run: Run, k: int) -> float:

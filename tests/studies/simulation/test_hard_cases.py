@@ -3,6 +3,7 @@
 from math import log, pi
 
 import pytest
+import real_water
 from compare import area_above, load, rerun, simulate, size, stored
 from draws import DENSITY, VOIDAGE, draw
 from pytest import approx
@@ -64,6 +65,7 @@ def test_a_duty_that_ends_on_the_rise_of_a_passing_peak_is_met(seed):
         pytest.param(wide_draw, 100041, id="no small mesh follows four thin fronts"),
         pytest.param(wide_draw, 100091, id="a spike sets the size, and the shape hardly matters"),
         pytest.param(wide_draw, 200073, id="each new mesh has another best shape"),
+        pytest.param(real_water.draw, 104, id="a used bed brings a sharp front into the next cycle"),
         pytest.param(draw, 3053, id="IPOPT fails on a large mesh"),
     ],
 )
