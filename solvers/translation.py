@@ -101,3 +101,14 @@ def _ordered(sides: tuple[Symbol, ...], strict: tuple[bool, ...]) -> Symbol:
     for low, high, strictly in zip(sides, sides[1:], strict, strict=False):
         holds = casadi.logic_and(holds, low < high if strictly else low <= high)
     return holds
+
+
+def evaluate_into(buffered: tuple[Any, Callable[[], None]], arguments: Sequence[Any], results: list[Any]) -> list[Any]:
+    """Fill `results` through a CasADi function's `buffer()`, which copies nothing. All are contiguous float arrays."""
+    buffer, evaluate = buffered
+    for i, each in enumerate(arguments):
+        buffer.set_arg(i, each.data)
+    for i, each in enumerate(results):
+        buffer.set_res(i, each.data)
+    evaluate()
+    return results

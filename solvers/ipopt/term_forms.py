@@ -7,7 +7,7 @@ import casadi
 import numpy as np
 from numpy.typing import NDArray
 
-from sorbed.solvers.translation import Builder, Symbol
+from sorbed.solvers.translation import Builder, Symbol, evaluate_into
 
 
 class Form:
@@ -50,14 +50,8 @@ class Kernel:
 
     def __call__(self, count: int, *arguments: NDArray[np.float64]) -> list[NDArray[np.float64]]:
         """For many terms. Unknowns, parameters and results are each listed term after term."""
-        buffer, evaluate = self._mapped(count).buffer()
         results = [np.empty(count * size) for size in self._sizes]
-        for i, each in enumerate(arguments):
-            buffer.set_arg(i, each.data)
-        for i, each in enumerate(results):
-            buffer.set_res(i, each.data)
-        evaluate()
-        return results
+        return evaluate_into(self._mapped(count).buffer(), arguments, results)
 
 
 def _expression(form: Form, builder: Builder, unknowns: list[Symbol], parameters: list[Symbol]) -> Symbol:

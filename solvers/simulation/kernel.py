@@ -7,6 +7,7 @@ import casadi as ca
 import numpy as np
 
 from sorbed.solvers.discretisation.polynomials import Array
+from sorbed.solvers.translation import evaluate_into
 
 
 class Pattern:
@@ -36,12 +37,6 @@ class Kernel:
 
     def __call__(self, *arguments: Array) -> list[Array]:
         points = arguments[0].shape[:-1]
-        buffer, evaluate = self._mapped(arguments[0][..., 0].size)
         arguments = tuple(np.ascontiguousarray(each, dtype=float) for each in arguments)
         results = [np.empty((*points, size)) for size in self._sizes]
-        for i, each in enumerate(arguments):
-            buffer.set_arg(i, each.data)
-        for i, each in enumerate(results):
-            buffer.set_res(i, each.data)
-        evaluate()
-        return results
+        return evaluate_into(self._mapped(arguments[0][..., 0].size), arguments, results)
