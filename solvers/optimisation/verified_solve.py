@@ -142,34 +142,30 @@ def _solve(model: Any, cycles: Sequence[ServiceCycle], solver: Any, options: dic
     with ExitStack() as stack:
         for cycle in cycles:
             stack.enter_context(cycle.outlet.without_rivals())
-        spent = (_in_strides(cycles) if _ROOMY.items() <= options.items() else optimise)(
-            model, solver, **options | (_WARM if warm else {})
-        )
+        first = options | (_WARM if warm else {})
+        roomy = _ROOMY.items() <= options.items()
+        spent = _in_strides(model, cycles, solver, first) if roomy else optimise(model, solver, **first)
     for cycle in cycles:
         cycle.solved = True
     overtaken = [cycle.outlet.hand_over() for cycle in cycles]
     return spent + (optimise(model, solver, **options) if any(overtaken) else 0)
 
 
-def _in_strides(cycles: Sequence[ServiceCycle]) -> Callable[..., int]:
+def _in_strides(model: Any, cycles: Sequence[ServiceCycle], solver: Any, options: dict[str, Any]) -> int:
     """`optimise`, within a box that follows the beds. Where their shape hardly matters, IPOPT would leap far off."""
     sizes = {id(each): each for cycle in cycles for each in (cycle.point.height, cycle.point.diameter)}
     free = [(each, each.lower, each.upper) for each in sizes.values() if not each.fixed]
-
-    def stride(model: Any, solver: Any, **options: Any) -> int:
-        spent = 0
-        for _ in range(MOST_STRIDES):
-            starts = [each.value for each, *_ in free]
-            try:
-                for (each, *_), start in zip(free, starts, strict=True):
-                    each.bounds = max(start / STRIDE, each.lb or 0.0), min(start * STRIDE, each.ub or inf)
-                spent += optimise(model, solver, **options)
-            finally:
-                for each, *bounds in free:
-                    each.bounds = tuple(bounds)
-            moves = (abs(log(each.value / start, STRIDE)) for (each, *_), start in zip(free, starts, strict=True))
-            if max(moves, default=0.0) < 0.99:
-                return spent
-        raise NoOptimumError("IPOPT found no solution (the bed kept moving).")
-
-    return stride
+    spent = 0
+    for _ in range(MOST_STRIDES):
+        starts = [each.value for each, *_ in free]
+        try:
+            for (each, *_), start in zip(free, starts, strict=True):
+                each.bounds = max(start / STRIDE, each.lb or 0.0), min(start * STRIDE, each.ub or inf)
+            spent += optimise(model, solver, **options)
+        finally:
+            for each, *bounds in free:
+                each.bounds = tuple(bounds)
+        moves = (abs(log(each.value / start, STRIDE)) for (each, *_), start in zip(free, starts, strict=True))
+        if max(moves, default=0.0) < 0.99:
+            return spent
+    raise NoOptimumError("IPOPT found no solution (the bed kept moving).")
